@@ -1,0 +1,72 @@
+# srt is an ordinary PGXS extension: make, make install, make installcheck.
+# The targets under "Development" need no installation; see test/README.md.
+
+EXTENSION = srt
+MODULE_big = srt
+
+# The one place where the version is written is srt.control.
+EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" srt.control)
+
+SOURCES := $(sort $(wildcard src/*.c src/*/*.c))
+OBJS = $(SOURCES:.c=.o)
+
+SCRIPT_PARTS := $(sort $(wildcard sql/extension/[0-9][0-9]_*.sql))
+DATA_built = srt--$(EXTVERSION).sql
+DATA = $(wildcard sql/extension/srt--*--*.sql)
+
+REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
+REGRESS_OPTS = --load-extension=srt --encoding=UTF8 --no-locale
+ISOLATION = $(sort $(basename $(notdir $(wildcard test/specs/*.spec))))
+ISOLATION_OPTS = --load-extension=srt --inputdir=test
+
+# A fused multiply-add would round differently from SQL's own arithmetic.
+EXACT_FLOATS = -ffp-contract=off
+PG_CPPFLAGS = -Isrc
+PG_CFLAGS = $(EXACT_FLOATS) -MMD -MP
+
+EXTRA_CLEAN = $(OBJS:.o=.d) build srt-*.zip
+
+PG_CONFIG ?= pg_config
+PGXS := $(wildcard $(shell $(PG_CONFIG) --pgxs 2>/dev/null))
+
+ifdef PGXS
+include $(PGXS)
+BITCODE_CFLAGS += $(EXACT_FLOATS)
+
+# PGXS does not know which headers a file includes.
+-include $(OBJS:.o=.d)
+$(OBJS:.o=.bc): %.bc: %.o
+else
+all install installcheck uninstall clean:
+	$(error PGXS was not found through "$(PG_CONFIG)": install PostgreSQL's \
+	server headers (Debian: postgresql-server-dev-15), or set PG_CONFIG)
+endif
+
+# The directory is a prerequisite so that removing a part rebuilds the script.
+$(DATA_built): $(SCRIPT_PARTS) $(wildcard sql/extension)
+	{ printf '%s\n' '\echo Use "CREATE EXTENSION srt" to load this file. \quit'; \
+	  for part in $(SCRIPT_PARTS); do echo; cat $$part; done; } > $@
+
+# Development
+
+# Debian's Python packages are installed for Debian's own interpreter.
+DEV_PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+DEV_RUN = PG_CONFIG='$(PG_CONFIG)' PYTHONPATH=test $(DEV_PYTHON)
+
+FILES = $(SOURCES) $(wildcard src/*.h src/*/*.h test/*/*.[ch])
+
+.PHONY: test psql bench format
+
+test:
+	@$(DEV_RUN) test/run_tests.py $(ONLY)
+
+psql:
+	@$(DEV_RUN) test/run_psql.py
+
+bench:
+	@$(DEV_RUN) test/bench/run_benchmarks.py $(ONLY)
+
+format:
+	clang-format -i $(filter %.c %.h,$(FILES)) < /dev/null
+
+-include test/fuzz/fuzz.mk
