@@ -1,0 +1,94 @@
+/*
+ * compat.h
+ *		Every difference between PostgreSQL 15, 16, 17 and 18.
+ */
+#ifndef SRT_COMPAT_H
+#define SRT_COMPAT_H
+
+#if PG_VERSION_NUM < 150000
+#error "srt needs PostgreSQL 15 or later"
+#endif
+
+#include "catalog/pg_proc.h"
+#include "fmgr.h"
+#include "nodes/supportnodes.h"
+#include "utils/acl.h"
+
+#if PG_VERSION_NUM >= 160000
+#include "nodes/miscnodes.h"
+#include "varatt.h"
+#endif
+
+/* Goes between "extern" or "static" and the return type. */
+#if PG_VERSION_NUM >= 180000
+#define srt_noreturn pg_noreturn
+#else
+#define srt_noreturn pg_attribute_noreturn()
+#endif
+
+/* From 17 on, an interval can be infinite. */
+#if PG_VERSION_NUM >= 170000
+#define SRT_INFINITE_INTERVALS true
+#else
+#define SRT_INFINITE_INTERVALS false
+#endif
+
+static inline AclResult
+srt_function_aclcheck(Oid function, Oid role)
+{
+#if PG_VERSION_NUM >= 160000
+	return object_aclcheck(ProcedureRelationId, function, role, ACL_EXECUTE);
+#else
+	return pg_proc_aclcheck(function, role, ACL_EXECUTE);
+#endif
+}
+
+/* Has the caller of an input function asked for errors to be handed back? */
+static inline bool
+srt_wants_soft_errors(FunctionCallInfo fcinfo)
+{
+#if PG_VERSION_NUM >= 160000
+	return fcinfo->context != NULL && IsA(fcinfo->context, ErrorSaveContext);
+#else
+	(void) fcinfo;
+	return false;
+#endif
+}
+
+static inline void
+srt_save_error(FunctionCallInfo fcinfo, ErrorData *error)
+{
+#if PG_VERSION_NUM >= 160000
+	errsave(fcinfo->context,
+			(errcode(error->sqlerrcode), errmsg_internal("%s", error->message),
+			 error->detail ? errdetail_internal("%s", error->detail) : 0,
+			 error->hint ? errhint("%s", error->hint) : 0));
+#else
+	(void) fcinfo;
+	ReThrowError(error);
+#endif
+}
+
+/*
+ * Answers a planner's request for the cheapest frame that a window function
+ * can work with, which 16 and later make.  NULL for any other request.
+ */
+static inline Node *
+srt_choose_rows_frame(Node *request)
+{
+#if PG_VERSION_NUM >= 160000
+	if (IsA(request, SupportRequestOptimizeWindowClause))
+	{
+		((SupportRequestOptimizeWindowClause *) request)->frameOptions =
+			FRAMEOPTION_NONDEFAULT | FRAMEOPTION_ROWS |
+			FRAMEOPTION_START_UNBOUNDED_PRECEDING |
+			FRAMEOPTION_END_CURRENT_ROW;
+		return request;
+	}
+#else
+	(void) request;
+#endif
+	return NULL;
+}
+
+#endif /* SRT_COMPAT_H */

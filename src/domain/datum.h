@@ -1,0 +1,55 @@
+/*
+ * datum.h
+ *		From SQL values to computed ones and back.
+ *
+ * Every row passes through here twice, so the commonest types are inline.
+ */
+#ifndef SRT_DATUM_H
+#define SRT_DATUM_H
+
+#include "catalog/pg_type.h"
+
+#include "domain/domain.h"
+
+extern void srt_value_from_any_datum(const SrtDomain *domain, Datum datum,
+									 SrtValue *value);
+extern Datum srt_value_to_any_datum(SrtDomain *domain, const SrtValue *value,
+									int64 row);
+
+/* The value may point into the datum, or into the current memory context. */
+static inline void
+srt_value_from_datum(const SrtDomain *domain, Datum datum, bool isnull,
+					 SrtValue *value)
+{
+	value->isnull = isnull;
+	if (isnull)
+		return;
+	if (domain->base == INT8OID || domain->base == TIMESTAMPTZOID)
+		value->i = DatumGetInt64(datum);
+	else if (domain->base == FLOAT8OID)
+		value->f = DatumGetFloat8(datum);
+	else if (domain->base == INT4OID)
+		value->i = DatumGetInt32(datum);
+	else
+		srt_value_from_any_datum(domain, datum, value);
+}
+
+/*
+ * Narrows a value of the domain's computed type to the domain's SQL type, and
+ * checks it against an SQL domain, NULL included.  "row" is for the error.
+ * The datum may point into the value.
+ */
+static inline Datum
+srt_value_to_datum(SrtDomain *domain, const SrtValue *value, int64 row)
+{
+	if (!value->isnull)
+	{
+		if (domain->typid == INT8OID || domain->typid == TIMESTAMPTZOID)
+			return Int64GetDatum(value->i);
+		if (domain->typid == FLOAT8OID)
+			return Float8GetDatum(value->f);
+	}
+	return srt_value_to_any_datum(domain, value, row);
+}
+
+#endif /* SRT_DATUM_H */

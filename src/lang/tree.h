@@ -1,0 +1,217 @@
+/*
+ * tree.h
+ *		The syntax tree of a definition: what was written, with names resolved
+ *		to numbers, and with no types yet.
+ *
+ * Trees are immutable once made, so subtrees may be shared.
+ */
+#ifndef SRT_TREE_H
+#define SRT_TREE_H
+
+#include "lib/stringinfo.h"
+#include "nodes/pg_list.h"
+
+#include "errors.h"
+
+typedef enum SrtLiteralKind
+{
+	SRT_LITERAL_NULL,
+	SRT_LITERAL_NUMBER,	 /* text may begin with a minus sign */
+	SRT_LITERAL_STRING,	 /* a value of the domain */
+	SRT_LITERAL_INTERVAL /* text is what follows the word "interval" */
+} SrtLiteralKind;
+
+typedef struct SrtLiteral
+{
+	SrtLiteralKind kind;
+	const char *text; /* unquoted; NULL for null */
+} SrtLiteral;
+
+/* A comparison is the set of the outcomes that make it true. */
+#define SRT_LT 1
+#define SRT_EQ 2
+#define SRT_GT 4
+#define SRT_ANY_OUTCOME (SRT_LT | SRT_EQ | SRT_GT)
+
+typedef enum SrtExprKind
+{
+	/* expressions */
+	SRT_EXPR_VALUE,
+	SRT_EXPR_REGISTER, /* index */
+	SRT_EXPR_CONST,	   /* index */
+	SRT_EXPR_LITERAL,  /* literal */
+	SRT_EXPR_NEGATE,   /* one argument */
+	SRT_EXPR_ABS,
+	SRT_EXPR_ADD, /* two */
+	SRT_EXPR_SUBTRACT,
+	SRT_EXPR_MULTIPLY,
+	SRT_EXPR_GREATEST, /* one or more */
+	SRT_EXPR_LEAST,
+	SRT_EXPR_COALESCE,
+
+	/* guards */
+	SRT_EXPR_AND, /* two or more guards */
+	SRT_EXPR_OR,
+	SRT_EXPR_NOT,	  /* one guard */
+	SRT_EXPR_COMPARE, /* two expressions; outcomes */
+	SRT_EXPR_BETWEEN, /* three expressions; negated */
+	SRT_EXPR_IS_NULL, /* one expression; negated */
+	SRT_EXPR_LABEL	  /* labels; negated */
+} SrtExprKind;
+
+typedef struct SrtExpr
+{
+	SrtExprKind kind;
+	List	   *args; /* of SrtExpr */
+	int			index;
+	SrtLiteral	literal;
+	int			outcomes; /* neither none nor all of them */
+	bool		negated;
+	List	   *labels; /* of char *: is the row's label one of these? */
+	int			height; /* of the tree, kept by srt_expr() */
+	int			offset; /* in the source text, if it was parsed */
+} SrtExpr;
+
+typedef struct SrtAssignment
+{
+	int			reg;
+	SrtExpr	   *expr;
+} SrtAssignment;
+
+typedef enum SrtStepKind
+{
+	SRT_STEP_SET,
+	SRT_STEP_EMIT,
+	SRT_STEP_SKIP
+} SrtStepKind;
+
+/* One clause of an action.  A rule has at most one that is not SET. */
+typedef struct SrtStep
+{
+	SrtStepKind kind;
+	List	   *assignments; /* SET: of SrtAssignment, simultaneous */
+	SrtExpr	   *expr;		 /* EMIT */
+	const char *label;		 /* EMIT: after "as", or NULL for the row's own */
+} SrtStep;
+
+#define SRT_STAY (-1)
+
+typedef struct SrtRule
+{
+	bool		alternative; /* begins with "or" */
+
+	/*
+	 * NULL for always.  An alternative without a "when" of its own has the
+	 * very same pointer as the rule before it, so NULL cannot follow a guard
+	 * within a group.
+	 */
+	SrtExpr	   *guard;
+	bool		reject;
+	List	   *steps;	/* of SrtStep, in order */
+	int			next;	/* a state's number, or SRT_STAY */
+	int64		weight; /* 1 unless written */
+} SrtRule;
+
+typedef struct SrtState
+{
+	const char *name;
+	List	   *rules; /* of SrtRule */
+} SrtState;
+
+typedef struct SrtConst
+{
+	const char *name;
+	SrtLiteral	literal;
+} SrtConst;
+
+typedef struct SrtRegister
+{
+	const char *name;
+	SrtExpr	   *initial; /* a constant expression, or NULL */
+} SrtRegister;
+
+typedef struct SrtStart
+{
+	int			state;
+	List	   *assignments; /* of SrtAssignment, each expr a LITERAL */
+} SrtStart;
+
+#define SRT_SCALAR 0
+#define SRT_ANY_WIDTH (-1)
+
+/* What follows "domain".  It is looked up only when the definition is used. */
+typedef struct SrtTypeName
+{
+	const char *schema; /* NULL for pg_catalog */
+	const char *name;	/* as in pg_type: "int8", not "bigint" */
+	int			width;	/* n for name[n], SRT_ANY_WIDTH for name[], or
+						 * SRT_SCALAR */
+} SrtTypeName;
+
+typedef enum SrtNulls
+{
+	SRT_NULLS_UNDECLARED,
+	SRT_NULLS_IGNORE,
+	SRT_NULLS_RESPECT
+} SrtNulls;
+
+typedef struct SrtDef
+{
+	SrtTypeName *domain; /* or NULL */
+	List	   *labels;	 /* of char *; NIL for any label */
+	SrtNulls	nulls;
+	List	   *consts;	   /* of SrtConst; shares its names with registers */
+	List	   *registers; /* of SrtRegister */
+	List	   *starts;	   /* of SrtStart; NIL for the first state */
+	bool		has_seed;
+	int64		seed;
+	List	   *states; /* of SrtState; never empty */
+} SrtDef;
+
+#define srt_arg(expr, n) ((SrtExpr *) list_nth((expr)->args, n))
+#define srt_def_state(def, n) ((SrtState *) list_nth((def)->states, n))
+#define srt_def_const(def, n) ((SrtConst *) list_nth((def)->consts, n))
+#define srt_def_register(def, n) ((SrtRegister *) list_nth((def)->registers, n))
+
+/* tree.c: making nodes, and simple questions */
+extern SrtExpr *srt_expr(SrtExprKind kind, List *args);
+extern SrtExpr *srt_expr_register(int reg);
+extern SrtExpr *srt_expr_literal(SrtLiteralKind kind, const char *text);
+extern SrtExpr *srt_expr_compare(SrtExpr *left, int outcomes, SrtExpr *right);
+extern SrtExpr *srt_expr_label(List *labels, bool negated);
+extern SrtAssignment *srt_assignment(int reg, SrtExpr *expr);
+extern SrtStep *srt_step_set(List *assignments);
+extern SrtStep *srt_step_emit(SrtExpr *expr, const char *label);
+extern SrtStep *srt_step_skip(void);
+extern SrtRule *srt_rule(SrtExpr *guard, List *steps, int next);
+extern SrtState *srt_state_named(const char *name);
+extern bool srt_literal_is_zero(const SrtLiteral *literal);
+extern bool srt_expr_is_constant(const SrtExpr *expr);
+extern bool srt_def_tests_label(const SrtDef *def);
+extern bool srt_def_has_interval(const SrtDef *def);
+
+/*
+ * Visit an expression's nodes, parents first, or those of every expression in
+ * a definition.  They stop and return true as soon as the visitor does.
+ */
+typedef bool (*SrtVisitor)(SrtExpr *expr, void *context);
+extern bool srt_expr_visit(SrtExpr *expr, SrtVisitor visitor, void *context);
+extern bool srt_def_visit(const SrtDef *def, SrtVisitor visitor, void *context);
+
+/* parser.c: raises 22P02 or 54000 */
+extern const char *const srt_reserved_words[];
+extern SrtDef *srt_parse(const char *source);
+
+/* typename.c: what may follow "domain", from a string and back */
+extern SrtTypeName *srt_parse_type_name(const char *source);
+extern char *srt_print_type_name(const SrtTypeName *type);
+
+/* printer.c: the canonical text.  Raises 54000 as soon as it is too long. */
+extern char *srt_print(const SrtDef *def);
+extern char *srt_print_expr(const SrtDef *def, const SrtExpr *expr);
+extern char *srt_print_literal(const SrtLiteral *literal);
+
+/* A rule's sets and output, or "reject"; with its weight, without its goto. */
+extern char *srt_print_action(const SrtDef *def, const SrtRule *rule);
+
+#endif /* SRT_TREE_H */

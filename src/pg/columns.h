@@ -1,0 +1,38 @@
+/*
+ * columns.h
+ *		Fills the columns of an output row by name: "label" and "value" from
+ *		the output, "state" and registers from the runs after the row, and the
+ *		rest from the input row.
+ */
+#ifndef SRT_COLUMNS_H
+#define SRT_COLUMNS_H
+
+#include "executor/tuptable.h"
+#include "nodes/primnodes.h"
+
+#include "run/runner.h"
+
+typedef struct SrtColumns SrtColumns;
+
+/*
+ * Matches the result's columns, in the current memory context, converting
+ * types with the casts that "coercion" allows.  A name that matches two things
+ * is an error.  So is one that matches nothing, unless allow_unmatched.
+ */
+extern SrtColumns *srt_match_columns(SrtProgram *program, TupleDesc input,
+									 TupleDesc result, CoercionContext coercion,
+									 bool allow_unmatched);
+
+/* Does this column of the result, counted from 0, match something? */
+extern bool srt_column_is_matched(const SrtColumns *columns, int column);
+
+/*
+ * Fills one element for each column of the result, NULL for the unmatched,
+ * after a step that emitted.  The datums are good until the next step, and may
+ * be in the current memory context.
+ */
+extern void srt_fill_columns(SrtColumns *columns, const SrtRunner *runner,
+							 const SrtOutput *output, TupleTableSlot *input,
+							 Datum *values, bool *nulls);
+
+#endif /* SRT_COLUMNS_H */

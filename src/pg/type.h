@@ -1,0 +1,41 @@
+/*
+ * type.h
+ *		Definitions as SQL values.
+ */
+#ifndef SRT_TYPE_H
+#define SRT_TYPE_H
+
+#include "fmgr.h"
+
+#include "lang/tree.h"
+
+extern SrtDef *srt_def_from_datum(Datum datum);
+
+/*
+ * These check all that srt_in does, limits included, so whatever they return
+ * prints and reads back.
+ */
+extern Datum srt_def_to_datum(const SrtDef *def);
+extern Datum srt_text_to_datum(const char *source);
+
+#define PG_GETARG_SRT(n) srt_def_from_datum(PG_GETARG_DATUM(n))
+#define PG_RETURN_SRT(def) return srt_def_to_datum(def)
+
+/*
+ * The body of an input function: read(argument 0), with bad input reported
+ * softly if the caller wants that.  "read" may hold no resource but memory.
+ */
+extern Datum srt_input_function(FunctionCallInfo fcinfo,
+								Datum (*read)(const char *source));
+
+/*
+ * The body of a strict, immutable function whose arguments are all varlenas
+ * or passed by value: compute(fcinfo), a varlena, unless the arguments are
+ * those of the last call.  Uses fn_extra.
+ */
+extern Datum srt_memoized(FunctionCallInfo fcinfo, PGFunction compute);
+
+/* bind.c: a copy with constants or the seed replaced from a jsonb object */
+extern SrtDef *srt_bind_params(const SrtDef *def, Datum params);
+
+#endif /* SRT_TYPE_H */

@@ -1,0 +1,69 @@
+/*
+ * program.h
+ *		A machine compiled to flat code, and one step of one run.
+ */
+#ifndef SRT_PROGRAM_H
+#define SRT_PROGRAM_H
+
+#include "run/machine.h"
+
+/* Not NUL-terminated. */
+typedef SrtName SrtLabel;
+
+/* A row.  Its label must have a hash only if the program reads_label. */
+typedef struct SrtRow
+{
+	SrtLabel	label;
+	SrtValue	value;
+} SrtRow;
+
+/* Points into the row, the program, the run or the current memory context. */
+typedef struct SrtOutput
+{
+	const SrtLabel *label; /* NULL if nothing was emitted */
+	SrtValue	value;
+} SrtOutput;
+
+/* Where one run stands.  It takes program->config_size bytes. */
+typedef struct SrtConfig
+{
+	int			state;
+	SrtValue	registers[FLEXIBLE_ARRAY_MEMBER];
+} SrtConfig;
+
+/*
+ * Many runs may share a program, but it has working space of its own, so they
+ * must take their steps in turn.
+ */
+typedef struct SrtProgram
+{
+	const SrtDef *def;
+	SrtDomain  *domain;
+	const SrtMachine *machine;
+	MemoryContext mcxt;
+	Size		config_size;
+	bool		reads_label; /* declares or tests labels */
+
+	/* The rest is private to src/run. */
+	struct SrtInstruction *code;
+	int		   *entry;	 /* where each state's code begins */
+	SrtValue   *slots;	 /* the row's value, constants and temporaries */
+	SrtValue   *before;	 /* the registers as they were before the step */
+	int		   *choices; /* the true rules of the group that decided */
+	int			nchoices;
+	int		  **actions; /* where each action begins, by state and rule */
+	int			nstarts;
+	SrtConfig  *starts;
+	struct SrtMoves *moves;
+} SrtProgram;
+
+/*
+ * Compiles in the current memory context, which must outlive the program, as
+ * must the tree and the domain.
+ */
+extern SrtProgram *srt_compile(const SrtDef *def, SrtDomain *domain);
+
+/* A label, hash included, for a string that is not copied.  NULL is ''. */
+extern SrtLabel srt_label_of(const char *string);
+
+#endif /* SRT_PROGRAM_H */

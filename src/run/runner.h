@@ -1,0 +1,109 @@
+/*
+ * runner.h
+ *		The live runs of one stream of rows.
+ *
+ * Windows, aggregates, set-returning functions, triggers and the replay of
+ * counterexamples all advance a runner.  A step may leave garbage in the
+ * current memory context, so callers with many rows use a short-lived one.
+ * After an error a runner must not be used again.
+ */
+#ifndef SRT_RUNNER_H
+#define SRT_RUNNER_H
+
+#include "compat.h"
+#include "run/program.h"
+
+typedef struct SrtRunner
+{
+	SrtProgram *program;
+	MemoryContext mcxt; /* holds what registers point to */
+	int64		rows;	/* taken so far, those passed over included */
+	uint64		random; /* the generator's state, under "seed" */
+	int			nruns;
+	int			capacity;
+	int			width; /* of array values, or 0 while not known */
+	SrtConfig  *runs;  /* at first, just past this struct */
+} SrtRunner;
+
+static inline SrtConfig *
+srt_runner_run(const SrtRunner *runner, int n)
+{
+	return (SrtConfig *) ((char *) runner->runs +
+						  n * runner->program->config_size);
+}
+
+/* A runner at the program's start, in the current memory context. */
+extern SrtRunner *srt_runner(SrtProgram *program);
+
+/* The same in the caller's own space, which must be MAXALIGNed and not move. */
+extern Size srt_runner_size(const SrtProgram *program);
+extern void srt_runner_init(SrtRunner *runner, SrtProgram *program,
+							MemoryContext mcxt);
+
+/* A runner that goes on independently, in the current memory context. */
+extern SrtRunner *srt_runner_copy(const SrtRunner *runner);
+
+/* Frees what a runner holds, but not the space that it stands in. */
+extern void srt_runner_release(SrtRunner *runner);
+
+/*
+ * Takes a row, and sets the one output that the live runs agree on or that the
+ * seed picks; raises SR002 if there is none.  The output is good until the
+ * next step of any runner of the program.  Returns false if the transducer is
+ * stuck; the runs are then as they were before the row.
+ */
+extern bool srt_step(SrtRunner *runner, const SrtRow *row, SrtOutput *output);
+
+/* One way in which a live run can take a row. */
+typedef struct SrtMove
+{
+	int			run;
+	int			rule;	/* within its state, from 0; -1 for a row passed over */
+	int64		weight; /* 0 once it is discarded */
+	SrtOutput	output;
+	SrtConfig  *after;
+} SrtMove;
+
+/*
+ * srt_step() in two halves, for callers that follow every run.  The first
+ * counts the row and lists the moves, by run and then by rule; "reject" makes
+ * none.  They are good until the next step of any runner of the program.  The
+ * second makes the runs those of the moves with the given output, or of all
+ * moves if that is NULL, merged; there must be some.  It may be applied to a
+ * copy of the runner, and so more than once, as long as the original is alive.
+ */
+extern int	srt_list_moves(SrtRunner *runner, const SrtRow *row,
+						   SrtMove **moves);
+extern void srt_follow_moves(SrtRunner *runner, const SrtMove *moves,
+							 int nmoves, const SrtOutput *output);
+
+/* A total order in which outputs that agree are equal. */
+extern int	srt_output_order(SrtDomain *domain, const SrtOutput *a,
+							 const SrtOutput *b);
+
+/* report.c */
+
+/* Raises SR001 for the row that srt_step() just refused.  key may be NULL. */
+srt_noreturn extern void srt_report_stuck(const SrtRunner *runner,
+										  const SrtRow *row, const char *key);
+
+/* For messages: "12 as 'raised'" or "skip"; "total = 40, last = null". */
+extern char *srt_describe_output(SrtDomain *domain, const SrtOutput *output);
+extern char *srt_describe_registers(const SrtProgram *program,
+									const SrtConfig *config);
+
+/* What the live runs have in common; they raise SR002 if the runs differ. */
+extern int	srt_runner_state(const SrtRunner *runner);
+extern const SrtValue *srt_runner_register(const SrtRunner *runner, int reg);
+
+/* checkpoint.c: the definition that starts where the runner stands */
+extern SrtDef *srt_checkpoint(const SrtRunner *runner);
+
+/*
+ * A runner of "program" that starts where "checkpoint" does, which saves
+ * compiling the checkpoint.  NULL unless the two definitions differ in their
+ * domain, start and seed lines alone.
+ */
+extern SrtRunner *srt_resume(SrtProgram *program, const SrtDef *checkpoint);
+
+#endif /* SRT_RUNNER_H */
