@@ -51,22 +51,35 @@ $(DATA_built): $(SCRIPT_PARTS) $(wildcard sql/extension)
 
 # Debian's Python packages are installed for Debian's own interpreter.
 DEV_PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
-DEV_RUN = PG_CONFIG='$(PG_CONFIG)' PYTHONPATH=test $(DEV_PYTHON)
+DEV_ENV = PG_CONFIG='$(PG_CONFIG)' DEV_PYTHON='$(DEV_PYTHON)'
+DEV_RUN = $(DEV_ENV) PYTHONPATH=test $(DEV_PYTHON)
+PACKAGES = $(DEV_ENV) test/packages.sh
 
-FILES = $(SOURCES) $(wildcard src/*.h src/*/*.h test/*/*.[ch])
-
-.PHONY: test psql bench format
-
-test:
-	@$(DEV_RUN) test/run_tests.py $(ONLY)
+.PHONY: psql test bench examples lint format
 
 psql:
+	@$(PACKAGES) server
 	@$(DEV_RUN) test/run_psql.py
 
+test:
+	@$(PACKAGES) test
+	@$(DEV_RUN) test/run_tests.py $(ONLY)
+
 bench:
+	@$(PACKAGES) test
 	@$(DEV_RUN) test/bench/run_benchmarks.py $(ONLY)
 
+examples:
+	@$(PACKAGES) test
+	@$(DEV_RUN) test/examples.py $(FILES)
+
+lint:
+	@$(PACKAGES) lint
+	@$(DEV_ENV) test/lint.sh $(FILES)
+
 format:
-	clang-format -i $(filter %.c %.h,$(FILES)) < /dev/null
+	@$(PACKAGES) lint
+	@clang-format -i < /dev/null \
+		$(filter %.c %.h,$(or $(FILES),$(shell find src test -name '*.[ch]')))
 
 -include test/fuzz/fuzz.mk
