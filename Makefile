@@ -47,6 +47,20 @@ $(DATA_built): $(SCRIPT_PARTS) $(wildcard sql/extension)
 	{ printf '%s\n' '\echo Use "CREATE EXTENSION srt" to load this file. \quit'; \
 	  for part in $(SCRIPT_PARTS); do echo; cat $$part; done; } > $@
 
+# Releases
+
+.PHONY: dist
+
+# PGXN wants the version spelt out, so it is copied from srt.control.
+META.json: srt.control
+	sed 's/^\( *"version": "\)[^"]*/\1$(EXTVERSION)/' $@ > $@.new
+	mv $@.new $@
+
+dist: META.json
+	@git diff --quiet HEAD || \
+		{ echo 'The archive is made from HEAD: commit your changes first.' >&2; exit 1; }
+	git archive --prefix=srt-$(EXTVERSION)/ --output=srt-$(EXTVERSION).zip HEAD
+
 # Development
 
 # Debian's Python packages are installed for Debian's own interpreter.
