@@ -41,6 +41,7 @@ fi
 major=${major:-15}
 
 need_programs make gcc
+need libc6-dev gcc -include stdio.h -E -x c /dev/null
 need python3 command -v "$python"
 need "postgresql-$major" test -x "$(pg --bindir)/postgres"
 need "postgresql-server-dev-$major" test -f "$(pg --includedir-server)/postgres.h"
