@@ -23,15 +23,18 @@ def shared_server():
 class Database:
     """A fresh database with the extension, and a connection to it.
 
-    `options` are those of CREATE DATABASE.  The methods that run SQL take its
-    parameters as further arguments, each written %s.
+    `options` go to CREATE DATABASE; without `create`, it exists already.
+    The methods that run SQL take its parameters, each written %s, as further
+    arguments.
     """
 
-    def __init__(self, server=None, options="", extension=True, name=None):
+    def __init__(self, server=None, options="", extension=True, name=None,
+                 create=True):
         self.server = server or shared_server()
         self.server.wait_until_ready()
-        self.name = self.server.create_database(
-            name or f"test_{next(_numbers)}", options, extension)
+        self.name = name or f"test_{next(_numbers)}"
+        if create:
+            self.server.create_database(self.name, options, extension)
         self.connection = self.connect()
 
     def __enter__(self):
