@@ -91,4 +91,19 @@ srt_choose_rows_frame(Node *request)
 	return NULL;
 }
 
+/* Macros, so that every file need not include the planner and executor. */
+#if PG_VERSION_NUM >= 170000
+#define srt_estimate_array_length(root, array)                                \
+	estimate_array_length(root, array)
+#else
+#define srt_estimate_array_length(root, array) estimate_array_length(array)
+#endif
+
+#if PG_VERSION_NUM >= 160000
+#define srt_may_execute(plan)                                                 \
+	ExecCheckPermissions((plan)->rtable, (plan)->permInfos, false)
+#else
+#define srt_may_execute(plan) ExecCheckRTPerms((plan)->rtable, false)
+#endif
+
 #endif /* SRT_COMPAT_H */

@@ -26,7 +26,7 @@ typedef struct SrtToken
 {
 	SrtTokenKind kind;
 	const char *text;
-	int			offset; /* of its first byte in the source */
+	int offset; /* of its first byte in the source */
 } SrtToken;
 
 /* A plain value: copy it to look ahead, and assign it back to return. */
@@ -35,9 +35,9 @@ typedef struct SrtLexer
 	const char *source;
 	const char *subject;		 /* "definition" or "formula", for errors */
 	const char *const *reserved; /* words that are not names; ends in NULL */
-	SrtToken	token;			 /* the next one, not yet taken */
-	int			position;		 /* just past that token */
-	int			significant;	 /* bytes of tokens so far */
+	SrtToken token;				 /* the next one, not yet taken */
+	int position;				 /* just past that token */
+	int significant;			 /* bytes of tokens so far */
 } SrtLexer;
 
 extern void srt_lexer_init(SrtLexer *lexer, const char *source,
@@ -64,7 +64,8 @@ extern const char *srt_lexer_string(SrtLexer *lexer, const char *what);
 
 /* Raises 22P02 at an offset.  Both are whole sentences; hint may be NULL. */
 srt_noreturn extern void srt_syntax_error(const SrtLexer *lexer, int offset,
-										  const char *detail, const char *hint);
+										  const char *detail,
+										  const char *hint);
 
 /* "Expected <what>, found <the next token>." */
 srt_noreturn extern void srt_syntax_expected(const SrtLexer *lexer,

@@ -13,4 +13,7 @@ extern struct varlena *srt_pack(const char *canonical);
 /* The canonical text of a value, which may be toasted. */
 extern char *srt_unpack(Datum stored);
 
+/* Raises 22P03 unless this release can read that version. */
+extern void srt_check_format(int version);
+
 #endif /* SRT_STORED_H */

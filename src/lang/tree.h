@@ -33,6 +33,9 @@ typedef struct SrtLiteral
 #define SRT_GT 4
 #define SRT_ANY_OUTCOME (SRT_LT | SRT_EQ | SRT_GT)
 
+/* The symbol of each such set but the empty and the full one. */
+extern const char *const srt_comparisons[SRT_ANY_OUTCOME];
+
 typedef enum SrtExprKind
 {
 	/* expressions */
@@ -62,20 +65,20 @@ typedef enum SrtExprKind
 typedef struct SrtExpr
 {
 	SrtExprKind kind;
-	List	   *args; /* of SrtExpr */
-	int			index;
-	SrtLiteral	literal;
-	int			outcomes; /* neither none nor all of them */
-	bool		negated;
-	List	   *labels; /* of char *: is the row's label one of these? */
-	int			height; /* of the tree, kept by srt_expr() */
-	int			offset; /* in the source text, if it was parsed */
+	List *args; /* of SrtExpr */
+	int index;
+	SrtLiteral literal;
+	int outcomes; /* neither none nor all of them */
+	bool negated;
+	List *labels; /* of char *: is the row's label one of these? */
+	int height;	  /* of the tree, kept by srt_expr() */
+	int offset;	  /* in the source text, if it was parsed */
 } SrtExpr;
 
 typedef struct SrtAssignment
 {
-	int			reg;
-	SrtExpr	   *expr;
+	int reg;
+	SrtExpr *expr;
 } SrtAssignment;
 
 typedef enum SrtStepKind
@@ -89,51 +92,54 @@ typedef enum SrtStepKind
 typedef struct SrtStep
 {
 	SrtStepKind kind;
-	List	   *assignments; /* SET: of SrtAssignment, simultaneous */
-	SrtExpr	   *expr;		 /* EMIT */
-	const char *label;		 /* EMIT: after "as", or NULL for the row's own */
+	List *assignments; /* SET: of SrtAssignment, simultaneous */
+	SrtExpr *expr;	   /* EMIT */
+	const char *label; /* EMIT: after "as", or NULL for the row's own */
 } SrtStep;
 
 #define SRT_STAY (-1)
 
 typedef struct SrtRule
 {
-	bool		alternative; /* begins with "or" */
+	bool alternative; /* begins with "or" */
 
 	/*
 	 * NULL for always.  An alternative without a "when" of its own has the
 	 * very same pointer as the rule before it, so NULL cannot follow a guard
 	 * within a group.
 	 */
-	SrtExpr	   *guard;
-	bool		reject;
-	List	   *steps;	/* of SrtStep, in order */
-	int			next;	/* a state's number, or SRT_STAY */
-	int64		weight; /* 1 unless written */
+	SrtExpr *guard;
+	bool reject;
+	List *steps;  /* of SrtStep, in order */
+	int next;	  /* a state's number, or SRT_STAY */
+	int64 weight; /* 1 unless written */
 } SrtRule;
+
+/* The state of the rules that stand outside any. */
+#define SRT_MAIN_STATE "main"
 
 typedef struct SrtState
 {
 	const char *name;
-	List	   *rules; /* of SrtRule */
+	List *rules; /* of SrtRule */
 } SrtState;
 
 typedef struct SrtConst
 {
 	const char *name;
-	SrtLiteral	literal;
+	SrtLiteral literal;
 } SrtConst;
 
 typedef struct SrtRegister
 {
 	const char *name;
-	SrtExpr	   *initial; /* a constant expression, or NULL */
+	SrtExpr *initial; /* a constant expression, or NULL */
 } SrtRegister;
 
 typedef struct SrtStart
 {
-	int			state;
-	List	   *assignments; /* of SrtAssignment, each expr a LITERAL */
+	int state;
+	List *assignments; /* of SrtAssignment, each expr a LITERAL */
 } SrtStart;
 
 #define SRT_SCALAR 0
@@ -144,7 +150,7 @@ typedef struct SrtTypeName
 {
 	const char *schema; /* NULL for pg_catalog */
 	const char *name;	/* as in pg_type: "int8", not "bigint" */
-	int			width;	/* n for name[n], SRT_ANY_WIDTH for name[], or
+	int width;			/* n for name[n], SRT_ANY_WIDTH for name[], or
 						 * SRT_SCALAR */
 } SrtTypeName;
 
@@ -158,20 +164,21 @@ typedef enum SrtNulls
 typedef struct SrtDef
 {
 	SrtTypeName *domain; /* or NULL */
-	List	   *labels;	 /* of char *; NIL for any label */
-	SrtNulls	nulls;
-	List	   *consts;	   /* of SrtConst; shares its names with registers */
-	List	   *registers; /* of SrtRegister */
-	List	   *starts;	   /* of SrtStart; NIL for the first state */
-	bool		has_seed;
-	int64		seed;
-	List	   *states; /* of SrtState; never empty */
+	List *labels;		 /* of char *; NIL for any label */
+	SrtNulls nulls;
+	List *consts;	 /* of SrtConst; shares its names with registers */
+	List *registers; /* of SrtRegister */
+	List *starts;	 /* of SrtStart; NIL for the first state */
+	bool has_seed;
+	int64 seed;
+	List *states; /* of SrtState; never empty */
 } SrtDef;
 
 #define srt_arg(expr, n) ((SrtExpr *) list_nth((expr)->args, n))
 #define srt_def_state(def, n) ((SrtState *) list_nth((def)->states, n))
 #define srt_def_const(def, n) ((SrtConst *) list_nth((def)->consts, n))
-#define srt_def_register(def, n) ((SrtRegister *) list_nth((def)->registers, n))
+#define srt_def_register(def, n)                                              \
+	((SrtRegister *) list_nth((def)->registers, n))
 
 /* tree.c: making nodes, and simple questions */
 extern SrtExpr *srt_expr(SrtExprKind kind, List *args);
@@ -196,7 +203,8 @@ extern bool srt_def_has_interval(const SrtDef *def);
  */
 typedef bool (*SrtVisitor)(SrtExpr *expr, void *context);
 extern bool srt_expr_visit(SrtExpr *expr, SrtVisitor visitor, void *context);
-extern bool srt_def_visit(const SrtDef *def, SrtVisitor visitor, void *context);
+extern bool srt_def_visit(const SrtDef *def, SrtVisitor visitor,
+						  void *context);
 
 /* parser.c: raises 22P02 or 54000 */
 extern const char *const srt_reserved_words[];

@@ -1,0 +1,438 @@
+/*
+ * expression.c
+ *		Parses literals, expressions and guards.
+ *
+ * An opening parenthesis does not tell whether a guard or an expression
+ * follows.  So both are one grammar here, with SQL's precedence, and each
+ * operator checks what its operands turned out to be.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "domain/domain.h"
+#include "lang/parser.h"
+
+static SrtExpr *parse_or(SrtParser *parser);
+
+static const char *
+negated_number(const char *text)
+{
+	SrtLiteral number = {SRT_LITERAL_NUMBER, text};
+
+	if (srt_literal_is_zero(&number))
+		return text;
+	return *text == '-' ? text + 1 : psprintf("-%s", text);
+}
+
+static const char *
+parse_interval(SrtLexer *lexer)
+{
+	int offset = lexer->token.offset;
+	const char *text = srt_lexer_string(lexer, "a string after \"interval\"");
+	const char *problem;
+
+	text = srt_interval_canonical(text, &problem);
+	if (text == NULL)
+		srt_syntax_error(lexer, offset, problem, NULL);
+	return text;
+}
+
+SrtLiteral
+srt_parse_literal(SrtLexer *lexer)
+{
+	if (srt_lexer_accept(lexer, "-"))
+	{
+		if (lexer->token.kind != SRT_TOKEN_NUMBER)
+			srt_syntax_expected(lexer, "a number");
+		return (SrtLiteral){SRT_LITERAL_NUMBER,
+							negated_number(srt_lexer_take(lexer))};
+	}
+	if (lexer->token.kind == SRT_TOKEN_NUMBER)
+		return (SrtLiteral){SRT_LITERAL_NUMBER, srt_lexer_take(lexer)};
+	if (lexer->token.kind == SRT_TOKEN_STRING)
+		return (SrtLiteral){SRT_LITERAL_STRING, srt_lexer_take(lexer)};
+	if (srt_lexer_accept(lexer, "interval"))
+		return (SrtLiteral){SRT_LITERAL_INTERVAL, parse_interval(lexer)};
+	if (!srt_lexer_accept(lexer, "null"))
+		srt_syntax_expected(lexer, "a number, a string, an interval or null");
+	return (SrtLiteral){SRT_LITERAL_NULL, NULL};
+}
+
+int64
+srt_parse_integer(SrtLexer *lexer)
+{
+	int offset = lexer->token.offset;
+	const char *text;
+	char *end;
+	int64 number;
+
+	if (lexer->token.kind != SRT_TOKEN_NUMBER && !srt_lexer_at(lexer, "-"))
+		srt_syntax_expected(lexer, "an integer");
+	text = srt_parse_literal(lexer).text;
+	errno = 0;
+	number = strtoi64(text, &end, 10);
+	if (errno != 0 || *end != '\0')
+		srt_syntax_error(lexer, offset,
+						 "Expected an integer that fits in a bigint.", NULL);
+	return number;
+}
+
+static char *
+parse_label(SrtLexer *lexer)
+{
+	return unconstify(char *,
+					  srt_lexer_string(lexer, "a label in single quotes"));
+}
+
+List *
+srt_parse_labels(SrtLexer *lexer)
+{
+	List *labels = NIL;
+
+	do
+		labels = lappend(labels, parse_label(lexer));
+	while (srt_lexer_accept(lexer, ","));
+	return labels;
+}
+
+static SrtExpr *
+placed(SrtExpr *expr, int offset)
+{
+	expr->offset = offset;
+	return expr;
+}
+
+static bool
+is_guard(const SrtExpr *expr)
+{
+	return expr->kind >= SRT_EXPR_AND;
+}
+
+static SrtExpr *
+as_expr(const SrtParser *parser, SrtExpr *expr)
+{
+	if (is_guard(expr))
+		srt_syntax_error(&parser->lexer, expr->offset,
+						 "Expected an expression, found a guard.", NULL);
+	return expr;
+}
+
+static SrtExpr *
+as_guard(const SrtParser *parser, SrtExpr *expr)
+{
+	if (!is_guard(expr))
+		srt_syntax_expected(&parser->lexer,
+							"a comparison, \"between\" or \"is null\"");
+	return expr;
+}
+
+/* Every recursion of the grammar passes through here. */
+static SrtExpr *
+nested(SrtParser *parser, SrtExpr *(*parse)(SrtParser *) )
+{
+	SrtExpr *expr;
+
+	check_stack_depth();
+	srt_check_limit("levels of nesting", ++parser->nesting, SRT_MAX_NESTING);
+	expr = parse(parser);
+	parser->nesting--;
+	return expr;
+}
+
+/* Such a test would be dead code, and its author surely meant otherwise. */
+static void
+refuse_null_value(const SrtParser *parser, const SrtExpr *operand)
+{
+	if (operand->kind == SRT_EXPR_VALUE &&
+		parser->def->nulls == SRT_NULLS_UNDECLARED)
+		srt_syntax_error(
+			&parser->lexer, operand->offset,
+			"Rows whose value is NULL are passed over before any "
+			"rule sees them.",
+			"Declare \"respect nulls;\" to let the rules see them.");
+}
+
+static SrtExpr *
+parse_call(SrtParser *parser, const char *name, int offset)
+{
+	/* In the order of "kinds". */
+	static const char *const names[] = {"abs", "greatest", "least",
+										"coalesce"};
+	static const SrtExprKind kinds[] = {SRT_EXPR_ABS, SRT_EXPR_GREATEST,
+										SRT_EXPR_LEAST, SRT_EXPR_COALESCE};
+	SrtLexer *lexer = &parser->lexer;
+	List *args = NIL;
+	size_t which = 0;
+
+	while (which < lengthof(names) && strcmp(names[which], name) != 0)
+		which++;
+	if (which == lengthof(names))
+	{
+		SrtNames known = {0};
+
+		for (which = 0; which < lengthof(names); which++)
+			srt_names_add(&known, names[which]);
+		srt_syntax_unknown(lexer, offset, "function", name, &known);
+	}
+
+	do
+		args = lappend(args, nested(parser, srt_parse_expr));
+	while (kinds[which] != SRT_EXPR_ABS && srt_lexer_accept(lexer, ","));
+	srt_lexer_expect(lexer, ")");
+	if (kinds[which] == SRT_EXPR_COALESCE)
+		refuse_null_value(parser, linitial(args));
+	return srt_expr(kinds[which], args);
+}
+
+static SrtExpr *
+parse_name_or_call(SrtParser *parser)
+{
+	SrtLexer *lexer = &parser->lexer;
+	SrtLexer before = *lexer;
+	const char *name = srt_lexer_take(lexer);
+	SrtExpr *expr;
+
+	if (srt_lexer_accept(lexer, "("))
+		return parse_call(parser, name, before.token.offset);
+
+	expr = srt_expr_register(srt_names_find(&parser->registers, name));
+	if (parser->in_rules && expr->index >= 0)
+		return expr;
+	expr->kind = SRT_EXPR_CONST;
+	expr->index = srt_names_find(&parser->consts, name);
+	if (expr->index >= 0)
+		return expr;
+
+	/*
+	 * An initial value may use a constant that is declared after it.  In a
+	 * rule the name is a mistake, but any fault of syntax is reported first.
+	 */
+	*lexer = before;
+	srt_parse_reference(parser, "a name",
+						parser->in_rules ? &parser->register_references :
+										   &parser->const_references,
+						&expr->index);
+	return expr;
+}
+
+static SrtExpr *
+parse_primary(SrtParser *parser)
+{
+	SrtLexer *lexer = &parser->lexer;
+	int offset = lexer->token.offset;
+	SrtLiteral literal;
+
+	if (srt_lexer_accept(lexer, "("))
+	{
+		SrtExpr *expr = nested(parser, parse_or);
+
+		srt_lexer_expect(lexer, ")");
+		return expr;
+	}
+	if (srt_lexer_accept(lexer, "value"))
+	{
+		if (!parser->in_rules)
+			srt_syntax_error(lexer, offset,
+							 "An initial value cannot use \"value\".", NULL);
+		return placed(srt_expr(SRT_EXPR_VALUE, NIL), offset);
+	}
+	if (srt_lexer_at_name(lexer))
+		return placed(parse_name_or_call(parser), offset);
+	if (lexer->token.kind != SRT_TOKEN_NUMBER &&
+		lexer->token.kind != SRT_TOKEN_STRING &&
+		!srt_lexer_at(lexer, "interval") && !srt_lexer_at(lexer, "null"))
+		srt_syntax_expected(lexer, "an expression");
+	literal = srt_parse_literal(lexer);
+	return placed(srt_expr_literal(literal.kind, literal.text), offset);
+}
+
+static SrtExpr *
+parse_factor(SrtParser *parser)
+{
+	int offset = parser->lexer.token.offset;
+	SrtExpr *operand;
+
+	if (!srt_lexer_accept(&parser->lexer, "-"))
+		return parse_primary(parser);
+
+	/* The sign of a number is no level of nesting. */
+	operand = parser->lexer.token.kind == SRT_TOKEN_NUMBER ?
+				  parse_primary(parser) :
+				  as_expr(parser, nested(parser, parse_factor));
+	if (operand->kind == SRT_EXPR_LITERAL &&
+		operand->literal.kind == SRT_LITERAL_NUMBER)
+		operand->literal.text = negated_number(operand->literal.text);
+	else
+		operand = srt_expr(SRT_EXPR_NEGATE, list_make1(operand));
+	return placed(operand, offset);
+}
+
+static SrtExpr *
+binary(const SrtParser *parser, SrtExprKind kind, SrtExpr *left,
+	   SrtExpr *right)
+{
+	as_expr(parser, left);
+	as_expr(parser, right);
+	return placed(srt_expr(kind, list_make2(left, right)), left->offset);
+}
+
+static SrtExpr *
+parse_product(SrtParser *parser)
+{
+	SrtExpr *left = parse_factor(parser);
+
+	while (srt_lexer_at(&parser->lexer, "*"))
+	{
+		int offset = parser->lexer.token.offset;
+		SrtExpr *right;
+
+		srt_lexer_take(&parser->lexer);
+		right = parse_factor(parser);
+		if (!srt_expr_is_constant(right) && !srt_expr_is_constant(left))
+			srt_syntax_error(&parser->lexer, offset,
+							 "One side of \"*\" must be constant.", NULL);
+		left = binary(parser, SRT_EXPR_MULTIPLY, left, right);
+	}
+	return left;
+}
+
+static SrtExpr *
+parse_sum(SrtParser *parser)
+{
+	SrtExpr *left = parse_product(parser);
+
+	for (;;)
+	{
+		if (srt_lexer_accept(&parser->lexer, "+"))
+			left = binary(parser, SRT_EXPR_ADD, left, parse_product(parser));
+		else if (srt_lexer_accept(&parser->lexer, "-"))
+			left =
+				binary(parser, SRT_EXPR_SUBTRACT, left, parse_product(parser));
+		else
+			return left;
+	}
+}
+
+SrtExpr *
+srt_parse_expr(SrtParser *parser)
+{
+	return as_expr(parser, parse_sum(parser));
+}
+
+static SrtExpr *
+parse_label_test(SrtLexer *lexer)
+{
+	bool negated = srt_lexer_accept(lexer, "<>");
+	List *labels;
+
+	if (negated || srt_lexer_accept(lexer, "="))
+	{
+		char *label = parse_label(lexer);
+
+		return srt_expr_label(list_make1(label), negated);
+	}
+	negated = srt_lexer_accept(lexer, "not");
+	if (!srt_lexer_accept(lexer, "in"))
+		srt_syntax_expected(
+			lexer, negated ? "\"in\"" : "\"=\", \"<>\", \"in\" or \"not in\"");
+	srt_lexer_expect(lexer, "(");
+	labels = srt_parse_labels(lexer);
+	srt_lexer_expect(lexer, ")");
+	return srt_expr_label(labels, negated);
+}
+
+/* What follows an expression and makes it a guard, if anything does. */
+static SrtExpr *
+parse_test(SrtParser *parser, SrtExpr *left)
+{
+	SrtLexer *lexer = &parser->lexer;
+	SrtExpr *test;
+	bool negated;
+
+	for (int outcomes = 1; outcomes < SRT_ANY_OUTCOME; outcomes++)
+		if (srt_lexer_accept(lexer, srt_comparisons[outcomes]))
+			return srt_expr_compare(as_expr(parser, left), outcomes,
+									srt_parse_expr(parser));
+
+	if (srt_lexer_accept(lexer, "is"))
+	{
+		negated = srt_lexer_accept(lexer, "not");
+		srt_lexer_expect(lexer, "null");
+		refuse_null_value(parser, as_expr(parser, left));
+		test = srt_expr(SRT_EXPR_IS_NULL, list_make1(left));
+	}
+	else if (srt_lexer_at(lexer, "not") || srt_lexer_at(lexer, "between"))
+	{
+		List *args = list_make1(left);
+
+		as_expr(parser, left);
+		negated = srt_lexer_accept(lexer, "not");
+		srt_lexer_expect(lexer, "between");
+		args = lappend(args, srt_parse_expr(parser));
+		srt_lexer_expect(lexer, "and");
+		test =
+			srt_expr(SRT_EXPR_BETWEEN, lappend(args, srt_parse_expr(parser)));
+	}
+	else
+		return left;
+	test->negated = negated;
+	return test;
+}
+
+static SrtExpr *
+parse_not(SrtParser *parser)
+{
+	SrtLexer *lexer = &parser->lexer;
+	int offset = lexer->token.offset;
+
+	if (srt_lexer_accept(lexer, "not"))
+	{
+		SrtExpr *operand = as_guard(parser, nested(parser, parse_not));
+
+		return placed(srt_expr(SRT_EXPR_NOT, list_make1(operand)), offset);
+	}
+	if (srt_lexer_accept(lexer, "label"))
+		return placed(parse_label_test(lexer), offset);
+	return placed(parse_test(parser, parse_sum(parser)), offset);
+}
+
+/* The result is flat, so "(a and b) and c" is the same as "a and b and c". */
+static SrtExpr *
+parse_junction(SrtParser *parser, SrtExprKind kind, const char *word,
+			   SrtExpr *(*parse_operand)(SrtParser *) )
+{
+	SrtExpr *operand = parse_operand(parser);
+	int offset = operand->offset;
+	List *args = NIL;
+
+	if (!srt_lexer_at(&parser->lexer, word))
+		return operand;
+	for (;;)
+	{
+		as_guard(parser, operand);
+		args = operand->kind == kind ? list_concat(args, operand->args) :
+									   lappend(args, operand);
+		if (!srt_lexer_accept(&parser->lexer, word))
+			return placed(srt_expr(kind, args), offset);
+		operand = parse_operand(parser);
+	}
+}
+
+static SrtExpr *
+parse_and(SrtParser *parser)
+{
+	return parse_junction(parser, SRT_EXPR_AND, "and", parse_not);
+}
+
+static SrtExpr *
+parse_or(SrtParser *parser)
+{
+	return parse_junction(parser, SRT_EXPR_OR, "or", parse_and);
+}
+
+SrtExpr *
+srt_parse_guard(SrtParser *parser)
+{
+	return as_guard(parser, parse_or(parser));
+}

@@ -1,0 +1,464 @@
+/*
+ * printer.c
+ *		The canonical text of a definition.
+ *
+ * Equality, ordering and hashing all rest on this text, and indexes rest on
+ * those, so it must never change.  It has no parentheses that the tree does
+ * not need, which is why it never nests deeper than its source did.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "lang/lexer.h"
+#include "lang/tree.h"
+
+const char *const srt_comparisons[SRT_ANY_OUTCOME] = {
+	[SRT_LT] = "<",			  [SRT_EQ] = "=",
+	[SRT_GT] = ">",			  [SRT_LT | SRT_EQ] = "<=",
+	[SRT_LT | SRT_GT] = "<>", [SRT_GT | SRT_EQ] = ">=",
+};
+
+typedef enum Precedence
+{
+	PRECEDENCE_OR,
+	PRECEDENCE_AND,
+	PRECEDENCE_NOT,
+	PRECEDENCE_SUM,
+	PRECEDENCE_PRODUCT,
+	PRECEDENCE_FACTOR
+} Precedence;
+
+static void print_expr(StringInfo out, const SrtDef *def, const SrtExpr *expr,
+					   Precedence least);
+
+/* Shared subtrees can make the text exponentially longer than the tree. */
+static void
+put(StringInfo out, const char *text)
+{
+	appendStringInfoString(out, text);
+	if (out->len > SRT_MAX_TEXT)
+		srt_check_limit("bytes of text", out->len, SRT_MAX_TEXT);
+}
+
+static void
+put_name(StringInfo out, const char *before, const char *name)
+{
+	put(out, before);
+	srt_append_name(out, name, srt_reserved_words);
+}
+
+static void
+print_literal(StringInfo out, const SrtLiteral *literal)
+{
+	if (literal->kind == SRT_LITERAL_NULL)
+		put(out, "null");
+	else if (literal->kind == SRT_LITERAL_NUMBER)
+		put(out, literal->text);
+	else
+	{
+		put(out, literal->kind == SRT_LITERAL_INTERVAL ? "interval " : "");
+		srt_append_string(out, literal->text);
+	}
+}
+
+static void
+print_labels(StringInfo out, List *labels)
+{
+	ListCell *cell;
+
+	foreach(cell, labels)
+	{
+		put(out, foreach_current_index(cell) > 0 ? ", " : "");
+		srt_append_string(out, lfirst(cell));
+	}
+}
+
+static void
+print_label_test(StringInfo out, const SrtExpr *expr)
+{
+	bool several = list_length(expr->labels) > 1;
+
+	if (several)
+		put(out, expr->negated ? "label not in (" : "label in (");
+	else
+		put(out, expr->negated ? "label <> " : "label = ");
+	print_labels(out, expr->labels);
+	put(out, several ? ")" : "");
+}
+
+static Precedence
+precedence(const SrtExpr *expr)
+{
+	switch (expr->kind)
+	{
+		case SRT_EXPR_OR:
+			return PRECEDENCE_OR;
+		case SRT_EXPR_AND:
+			return PRECEDENCE_AND;
+		case SRT_EXPR_ADD:
+		case SRT_EXPR_SUBTRACT:
+			return PRECEDENCE_SUM;
+		case SRT_EXPR_MULTIPLY:
+			return PRECEDENCE_PRODUCT;
+		default:
+			return expr->kind >= SRT_EXPR_NOT ? PRECEDENCE_NOT :
+												PRECEDENCE_FACTOR;
+	}
+}
+
+static void
+print_list(StringInfo out, const SrtDef *def, List *args,
+		   const char *separator, Precedence least)
+{
+	ListCell *cell;
+
+	foreach(cell, args)
+	{
+		put(out, foreach_current_index(cell) > 0 ? separator : "");
+		print_expr(out, def, lfirst(cell), least);
+	}
+}
+
+static void
+print_call(StringInfo out, const SrtDef *def, const char *opening, List *args)
+{
+	put(out, opening);
+	print_list(out, def, args, ", ", PRECEDENCE_SUM);
+	put(out, ")");
+}
+
+/* Arithmetic groups to the left, and in floating point that matters. */
+static void
+print_binary(StringInfo out, const SrtDef *def, const SrtExpr *expr,
+			 const char *symbol)
+{
+	print_expr(out, def, srt_arg(expr, 0), precedence(expr));
+	put(out, symbol);
+	print_expr(out, def, srt_arg(expr, 1), precedence(expr) + 1);
+}
+
+static void
+print_negation(StringInfo out, const SrtDef *def, const SrtExpr *operand)
+{
+	/* Two signs together would begin a comment. */
+	bool has_sign = operand->kind == SRT_EXPR_NEGATE ||
+					(operand->kind == SRT_EXPR_LITERAL &&
+					 operand->literal.kind == SRT_LITERAL_NUMBER &&
+					 operand->literal.text[0] == '-');
+
+	put(out, has_sign ? "- " : "-");
+	print_expr(out, def, operand, PRECEDENCE_FACTOR);
+}
+
+static void
+print_expr(StringInfo out, const SrtDef *def, const SrtExpr *expr,
+		   Precedence least)
+{
+	bool parenthesize = precedence(expr) < least;
+
+	check_stack_depth();
+	CHECK_FOR_INTERRUPTS();
+	if (parenthesize)
+		put(out, "(");
+	switch (expr->kind)
+	{
+		case SRT_EXPR_VALUE:
+			put(out, "value");
+			break;
+		case SRT_EXPR_REGISTER:
+			put_name(out, "", srt_def_register(def, expr->index)->name);
+			break;
+		case SRT_EXPR_CONST:
+			put_name(out, "", srt_def_const(def, expr->index)->name);
+			break;
+		case SRT_EXPR_LITERAL:
+			print_literal(out, &expr->literal);
+			break;
+		case SRT_EXPR_NEGATE:
+			print_negation(out, def, srt_arg(expr, 0));
+			break;
+		case SRT_EXPR_ABS:
+			print_call(out, def, "abs(", expr->args);
+			break;
+		case SRT_EXPR_GREATEST:
+			print_call(out, def, "greatest(", expr->args);
+			break;
+		case SRT_EXPR_LEAST:
+			print_call(out, def, "least(", expr->args);
+			break;
+		case SRT_EXPR_COALESCE:
+			print_call(out, def, "coalesce(", expr->args);
+			break;
+		case SRT_EXPR_ADD:
+			print_binary(out, def, expr, " + ");
+			break;
+		case SRT_EXPR_SUBTRACT:
+			print_binary(out, def, expr, " - ");
+			break;
+		case SRT_EXPR_MULTIPLY:
+			print_binary(out, def, expr, " * ");
+			break;
+		case SRT_EXPR_AND:
+			print_list(out, def, expr->args, " and ", PRECEDENCE_AND);
+			break;
+		case SRT_EXPR_OR:
+			print_list(out, def, expr->args, " or ", PRECEDENCE_OR);
+			break;
+		case SRT_EXPR_NOT:
+			put(out, "not ");
+			print_expr(out, def, srt_arg(expr, 0), PRECEDENCE_NOT);
+			break;
+		case SRT_EXPR_COMPARE:
+			print_expr(out, def, srt_arg(expr, 0), PRECEDENCE_SUM);
+			put(out, " ");
+			put(out, srt_comparisons[expr->outcomes]);
+			put(out, " ");
+			print_expr(out, def, srt_arg(expr, 1), PRECEDENCE_SUM);
+			break;
+		case SRT_EXPR_BETWEEN:
+			print_expr(out, def, srt_arg(expr, 0), PRECEDENCE_SUM);
+			put(out, expr->negated ? " not between " : " between ");
+			print_expr(out, def, srt_arg(expr, 1), PRECEDENCE_SUM);
+			put(out, " and ");
+			print_expr(out, def, srt_arg(expr, 2), PRECEDENCE_SUM);
+			break;
+		case SRT_EXPR_IS_NULL:
+			print_expr(out, def, srt_arg(expr, 0), PRECEDENCE_SUM);
+			put(out, expr->negated ? " is not null" : " is null");
+			break;
+		case SRT_EXPR_LABEL:
+			print_label_test(out, expr);
+			break;
+	}
+	if (parenthesize)
+		put(out, ")");
+}
+
+static void
+print_assignments(StringInfo out, const SrtDef *def, List *assignments)
+{
+	ListCell *cell;
+
+	foreach(cell, assignments)
+	{
+		SrtAssignment *assignment = lfirst(cell);
+
+		put_name(out, foreach_current_index(cell) > 0 ? ", " : "",
+				 srt_def_register(def, assignment->reg)->name);
+		put(out, " = ");
+		print_expr(out, def, assignment->expr, PRECEDENCE_SUM);
+	}
+}
+
+static void
+print_steps(StringInfo out, const SrtDef *def, const SrtRule *rule)
+{
+	ListCell *cell;
+
+	if (rule->reject)
+		put(out, "reject");
+	foreach(cell, rule->steps)
+	{
+		SrtStep *step = lfirst(cell);
+
+		put(out, foreach_current_index(cell) > 0 ? " " : "");
+		if (step->kind == SRT_STEP_SET)
+		{
+			put(out, "set ");
+			print_assignments(out, def, step->assignments);
+		}
+		else if (step->kind == SRT_STEP_EMIT)
+		{
+			put(out, "emit ");
+			print_expr(out, def, step->expr, PRECEDENCE_SUM);
+			if (step->label != NULL)
+			{
+				put(out, " as ");
+				srt_append_string(out, step->label);
+			}
+		}
+		else
+			put(out, "skip");
+	}
+}
+
+static void
+print_weight(StringInfo out, const SrtRule *rule)
+{
+	if (rule->weight != 1 && !rule->reject)
+		appendStringInfo(out, " weight %lld", (long long) rule->weight);
+}
+
+static void
+print_rule(StringInfo out, const SrtDef *def, const SrtRule *rule,
+		   const SrtRule *previous)
+{
+	bool alternative = rule->alternative && previous != NULL;
+
+	if (alternative && rule->guard == NULL && previous->guard != NULL)
+		elog(ERROR,
+			 "alternative without a guard follows one that has a guard");
+	if (alternative)
+		put(out, "or ");
+	if (rule->guard != NULL &&
+		!(alternative && rule->guard == previous->guard))
+	{
+		put(out, "when ");
+		print_expr(out, def, rule->guard, PRECEDENCE_OR);
+		put(out, " then ");
+	}
+	else if (!alternative && previous != NULL)
+		put(out, "else ");
+
+	print_steps(out, def, rule);
+	if (rule->next != SRT_STAY && !rule->reject)
+		put_name(out, rule->steps != NIL ? " goto " : "goto ",
+				 srt_def_state(def, rule->next)->name);
+	else if (rule->steps == NIL && !rule->reject)
+		put(out, "skip");
+	print_weight(out, rule);
+}
+
+static void
+print_rules(StringInfo out, const SrtDef *def, const SrtState *state,
+			const char *indent)
+{
+	const SrtRule *previous = NULL;
+	ListCell *cell;
+
+	foreach(cell, state->rules)
+	{
+		put(out, indent);
+		print_rule(out, def, lfirst(cell), previous);
+		put(out, ";\n");
+		previous = lfirst(cell);
+	}
+}
+
+static void
+print_declarations(StringInfo out, const SrtDef *def)
+{
+	ListCell *cell;
+
+	if (def->domain != NULL)
+		appendStringInfo(out, "domain %s;\n",
+						 srt_print_type_name(def->domain));
+	if (def->labels != NIL)
+	{
+		put(out, "labels ");
+		print_labels(out, def->labels);
+		put(out, ";\n");
+	}
+	if (def->nulls != SRT_NULLS_UNDECLARED)
+		put(out, def->nulls == SRT_NULLS_IGNORE ? "ignore nulls;\n" :
+												  "respect nulls;\n");
+
+	foreach(cell, def->consts)
+	{
+		SrtConst *constant = lfirst(cell);
+
+		put_name(out, foreach_current_index(cell) > 0 ? ", " : "const ",
+				 constant->name);
+		put(out, " = ");
+		print_literal(out, &constant->literal);
+	}
+	put(out, def->consts != NIL ? ";\n" : "");
+
+	foreach(cell, def->registers)
+	{
+		SrtRegister *reg = lfirst(cell);
+
+		put_name(out, foreach_current_index(cell) > 0 ? ", " : "register ",
+				 reg->name);
+		if (reg->initial != NULL)
+		{
+			put(out, " = ");
+			print_expr(out, def, reg->initial, PRECEDENCE_SUM);
+		}
+	}
+	put(out, def->registers != NIL ? ";\n" : "");
+
+	foreach(cell, def->starts)
+	{
+		SrtStart *start = lfirst(cell);
+
+		put_name(out, "start ", srt_def_state(def, start->state)->name);
+		put(out, start->assignments != NIL ? " (" : "");
+		print_assignments(out, def, start->assignments);
+		put(out, start->assignments != NIL ? ");\n" : ";\n");
+	}
+	if (def->has_seed)
+		appendStringInfo(out, "seed %lld;\n", (long long) def->seed);
+}
+
+static void
+print_states(StringInfo out, const SrtDef *def)
+{
+	const SrtState *first = srt_def_state(def, 0);
+	ListCell *cell;
+
+	if (list_length(def->states) == 1 && first->rules != NIL &&
+		strcmp(first->name, SRT_MAIN_STATE) == 0)
+	{
+		print_rules(out, def, first, "");
+		return;
+	}
+	foreach(cell, def->states)
+	{
+		SrtState *state = lfirst(cell);
+
+		put_name(out, "state ", state->name);
+		put(out, " {\n");
+		print_rules(out, def, state, "    ");
+		put(out, "}\n");
+	}
+}
+
+char *
+srt_print(const SrtDef *def)
+{
+	StringInfoData out;
+
+	initStringInfo(&out);
+	print_declarations(&out, def);
+	put(&out, out.len > 0 ? "\n" : "");
+	print_states(&out, def);
+
+	/* The last line needs no line break. */
+	out.data[out.len - 1] = '\0';
+	return out.data;
+}
+
+char *
+srt_print_expr(const SrtDef *def, const SrtExpr *expr)
+{
+	StringInfoData out;
+
+	initStringInfo(&out);
+	print_expr(&out, def, expr, PRECEDENCE_OR);
+	return out.data;
+}
+
+char *
+srt_print_literal(const SrtLiteral *literal)
+{
+	StringInfoData out;
+
+	initStringInfo(&out);
+	print_literal(&out, literal);
+	return out.data;
+}
+
+char *
+srt_print_action(const SrtDef *def, const SrtRule *rule)
+{
+	StringInfoData out;
+
+	initStringInfo(&out);
+	print_steps(&out, def, rule);
+	if (out.len == 0)
+		put(&out, "skip");
+	print_weight(&out, rule);
+	return out.data;
+}

@@ -1,0 +1,247 @@
+/*
+ * tree.c
+ *		Making the nodes of a syntax tree, and simple questions about one.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "lang/tree.h"
+
+SrtExpr *
+srt_expr(SrtExprKind kind, List *args)
+{
+	SrtExpr *expr = palloc0(sizeof(SrtExpr));
+	ListCell *cell;
+
+	expr->kind = kind;
+	expr->args = args;
+	foreach(cell, args)
+		expr->height =
+			Max(expr->height, ((SrtExpr *) lfirst(cell))->height + 1);
+	srt_check_limit("operations in a chain", expr->height, SRT_MAX_HEIGHT);
+	return expr;
+}
+
+SrtExpr *
+srt_expr_register(int reg)
+{
+	SrtExpr *expr = srt_expr(SRT_EXPR_REGISTER, NIL);
+
+	expr->index = reg;
+	return expr;
+}
+
+SrtExpr *
+srt_expr_literal(SrtLiteralKind kind, const char *text)
+{
+	SrtExpr *expr = srt_expr(SRT_EXPR_LITERAL, NIL);
+
+	expr->literal = (SrtLiteral){kind, text};
+	return expr;
+}
+
+SrtExpr *
+srt_expr_compare(SrtExpr *left, int outcomes, SrtExpr *right)
+{
+	SrtExpr *expr = srt_expr(SRT_EXPR_COMPARE, list_make2(left, right));
+
+	expr->outcomes = outcomes;
+	return expr;
+}
+
+SrtExpr *
+srt_expr_label(List *labels, bool negated)
+{
+	SrtExpr *expr = srt_expr(SRT_EXPR_LABEL, NIL);
+
+	expr->labels = labels;
+	expr->negated = negated;
+	return expr;
+}
+
+SrtAssignment *
+srt_assignment(int reg, SrtExpr *expr)
+{
+	SrtAssignment *assignment = palloc(sizeof(SrtAssignment));
+
+	*assignment = (SrtAssignment){reg, expr};
+	return assignment;
+}
+
+static SrtStep *
+new_step(SrtStep contents)
+{
+	SrtStep *step = palloc(sizeof(SrtStep));
+
+	*step = contents;
+	return step;
+}
+
+SrtStep *
+srt_step_set(List *assignments)
+{
+	return new_step(
+		(SrtStep){.kind = SRT_STEP_SET, .assignments = assignments});
+}
+
+SrtStep *
+srt_step_emit(SrtExpr *expr, const char *label)
+{
+	return new_step(
+		(SrtStep){.kind = SRT_STEP_EMIT, .expr = expr, .label = label});
+}
+
+SrtStep *
+srt_step_skip(void)
+{
+	return new_step((SrtStep){.kind = SRT_STEP_SKIP});
+}
+
+SrtRule *
+srt_rule(SrtExpr *guard, List *steps, int next)
+{
+	SrtRule *rule = palloc(sizeof(SrtRule));
+
+	*rule =
+		(SrtRule){.guard = guard, .steps = steps, .next = next, .weight = 1};
+	return rule;
+}
+
+SrtState *
+srt_state_named(const char *name)
+{
+	SrtState *state = palloc(sizeof(SrtState));
+
+	*state = (SrtState){name, NIL};
+	return state;
+}
+
+bool
+srt_literal_is_zero(const SrtLiteral *literal)
+{
+	char first;
+
+	if (literal->kind != SRT_LITERAL_NUMBER)
+		return false;
+	first = literal->text[strspn(literal->text, "-0.")];
+	return first == '\0' || first == 'e';
+}
+
+bool
+srt_expr_visit(SrtExpr *expr, SrtVisitor visitor, void *context)
+{
+	ListCell *cell;
+
+	if (expr == NULL)
+		return false;
+	check_stack_depth();
+	CHECK_FOR_INTERRUPTS();
+	if (visitor(expr, context))
+		return true;
+	foreach(cell, expr->args)
+		if (srt_expr_visit(lfirst(cell), visitor, context))
+			return true;
+	return false;
+}
+
+static bool
+visit_assignments(List *assignments, SrtVisitor visitor, void *context)
+{
+	ListCell *cell;
+
+	foreach(cell, assignments)
+		if (srt_expr_visit(((SrtAssignment *) lfirst(cell))->expr, visitor,
+						   context))
+			return true;
+	return false;
+}
+
+static bool
+visit_state(const SrtState *state, SrtVisitor visitor, void *context)
+{
+	SrtExpr *guard = NULL;
+	ListCell *rule_cell;
+
+	foreach(rule_cell, state->rules)
+	{
+		SrtRule *rule = lfirst(rule_cell);
+		ListCell *step_cell;
+
+		/* A long guard may be shared by very many alternatives. */
+		if (rule->guard != guard &&
+			srt_expr_visit(rule->guard, visitor, context))
+			return true;
+		guard = rule->guard;
+		foreach(step_cell, rule->steps)
+		{
+			SrtStep *step = lfirst(step_cell);
+
+			if (srt_expr_visit(step->expr, visitor, context) ||
+				visit_assignments(step->assignments, visitor, context))
+				return true;
+		}
+	}
+	return false;
+}
+
+bool
+srt_def_visit(const SrtDef *def, SrtVisitor visitor, void *context)
+{
+	ListCell *cell;
+
+	foreach(cell, def->registers)
+		if (srt_expr_visit(((SrtRegister *) lfirst(cell))->initial, visitor,
+						   context))
+			return true;
+	foreach(cell, def->starts)
+		if (visit_assignments(((SrtStart *) lfirst(cell))->assignments,
+							  visitor, context))
+			return true;
+	foreach(cell, def->states)
+		if (visit_state(lfirst(cell), visitor, context))
+			return true;
+	return false;
+}
+
+static bool
+is_variable(SrtExpr *expr, void *context pg_attribute_unused())
+{
+	return expr->kind == SRT_EXPR_VALUE || expr->kind == SRT_EXPR_REGISTER;
+}
+
+bool
+srt_expr_is_constant(const SrtExpr *expr)
+{
+	return !srt_expr_visit(unconstify(SrtExpr *, expr), is_variable, NULL);
+}
+
+static bool
+is_label_test(SrtExpr *expr, void *context pg_attribute_unused())
+{
+	return expr->kind == SRT_EXPR_LABEL;
+}
+
+bool
+srt_def_tests_label(const SrtDef *def)
+{
+	return srt_def_visit(def, is_label_test, NULL);
+}
+
+static bool
+is_interval(SrtExpr *expr, void *context pg_attribute_unused())
+{
+	return expr->kind == SRT_EXPR_LITERAL &&
+		   expr->literal.kind == SRT_LITERAL_INTERVAL;
+}
+
+bool
+srt_def_has_interval(const SrtDef *def)
+{
+	ListCell *cell;
+
+	foreach(cell, def->consts)
+		if (((SrtConst *) lfirst(cell))->literal.kind == SRT_LITERAL_INTERVAL)
+			return true;
+	return srt_def_visit(def, is_interval, NULL);
+}
