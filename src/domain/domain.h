@@ -8,7 +8,7 @@
 #ifndef SRT_DOMAIN_H
 #define SRT_DOMAIN_H
 
-#include "fmgr.h"
+#include "compat.h"
 
 /*
  * A family of SQL types, and the form in which its values are computed.  A
@@ -28,9 +28,9 @@ typedef enum SrtType
 	SRT_OTHER		   /* d: a value of the domain's base type */
 } SrtType;
 
-#define srt_type_is_number(type) \
+#define srt_type_is_number(type)                                              \
 	((type) == SRT_INT || (type) == SRT_FLOAT || (type) == SRT_NUMERIC)
-#define srt_type_is_array(type) \
+#define srt_type_is_array(type)                                               \
 	((type) == SRT_INT_ARRAY || (type) == SRT_NUMERIC_ARRAY)
 
 /* A value does not know its type.  A Datum in it is never toasted. */
@@ -38,27 +38,42 @@ typedef struct SrtValue
 {
 	union
 	{
-		int64		i;
-		double		f;
-		Datum		d;
+		int64 i;
+		double f;
+		Datum d;
 	};
-	int32		days;
-	int32		months;
-	bool		isnull;
+	int32 days;
+	bool isnull; /* here, so that the compiler merges no loads */
+	int32 months;
 } SrtValue;
+
+/*
+ * Field by field, as values are written.  Copying the struct would use wide
+ * loads, which stall on the narrow stores just before them.
+ */
+static inline void
+srt_value_assign(SrtValue *to, const SrtValue *from)
+{
+	to->i = from->i;
+	to->days = from->days;
+	to->isnull = from->isnull;
+	to->months = from->months;
+}
 
 /* The SQL type that a transducer is applied to. */
 typedef struct SrtDomain
 {
-	Oid			typid; /* as given, so perhaps an SQL domain */
-	Oid			base;
-	Oid			collation;
-	SrtType		type;
-	int16		typlen; /* of the base type */
-	bool		typbyval;
-	bool		by_reference; /* do values of "type" point to memory? */
-	FmgrInfo	compare;	  /* SRT_OTHER: its B-tree function */
-	void	   *check_cache;  /* for domain_check() */
+	Oid typid; /* as given, so perhaps an SQL domain */
+	Oid base;
+	Oid collation;
+	SrtType type;
+	int16 typlen; /* of the base type */
+	bool typbyval;
+	bool by_reference;			   /* do values of "type" point to memory? */
+	FmgrInfo compare;			   /* SRT_OTHER: its B-tree function */
+	void *check_cache;			   /* for domain_check() */
+	SrtValue *zero;				   /* SRT_OTHER: its zero, once asked for */
+	struct SrtOperator *operators; /* those asked for so far */
 	MemoryContext mcxt;
 } SrtDomain;
 
@@ -69,15 +84,18 @@ extern SrtDomain *srt_domain(Oid typid, Oid collation);
 extern bool srt_same_family(const SrtDomain *a, const SrtDomain *b);
 
 /* The SQL type that holds every value of a computed type. */
-extern Oid	srt_type_oid(const SrtDomain *domain, SrtType type);
+extern Oid srt_type_oid(const SrtDomain *domain, SrtType type);
+
+/* What messages call a computed type: the value's own, where it is that. */
+extern char *srt_type_name(const SrtDomain *domain, SrtType type);
 
 /* Neither may be NULL.  Returns less than, equal to or more than zero. */
-extern int	srt_compare(SrtDomain *domain, SrtType type, const SrtValue *a,
-						const SrtValue *b);
+extern int srt_compare(SrtDomain *domain, SrtType type, const SrtValue *a,
+					   const SrtValue *b);
 
 /* The same with NULLs, which are equal and sort last. */
-extern int	srt_order(SrtDomain *domain, SrtType type, const SrtValue *a,
-					  const SrtValue *b);
+extern int srt_order(SrtDomain *domain, SrtType type, const SrtValue *a,
+					 const SrtValue *b);
 
 static inline bool
 srt_points_to_memory(const SrtDomain *domain, SrtType type,
@@ -99,9 +117,13 @@ typedef enum SrtOperation
 	SRT_OP_ADD,
 	SRT_OP_SUBTRACT,
 	SRT_OP_MULTIPLY,
-	SRT_OP_NEGATE, /* these two ignore their right operand */
+	SRT_OP_NEGATE, /* these two take their one operand twice */
 	SRT_OP_ABS
 } SrtOperation;
+
+#define srt_operation_is_unary(operation) ((operation) >= SRT_OP_NEGATE)
+
+extern const char *const srt_operation_names[];
 
 typedef struct SrtOperator SrtOperator;
 
@@ -115,12 +137,13 @@ typedef bool (*SrtOperatorFn)(const SrtOperator *op, const SrtValue *left,
 struct SrtOperator
 {
 	SrtOperation operation;
-	SrtType		left;
-	SrtType		right;
-	SrtType		result;
+	SrtType left;
+	SrtType right;
+	SrtType result;
 	SrtOperatorFn apply;
-	SrtDomain  *domain;
-	FmgrInfo   *function; /* the type's own operator, for SRT_OTHER */
+	SrtDomain *domain;
+	FmgrInfo *function; /* the type's own operator, for SRT_OTHER */
+	SrtOperator *next;
 };
 
 /* NULL if there is none.  A unary operation takes its type twice. */
@@ -131,17 +154,31 @@ extern const SrtOperator *srt_operator(SrtDomain *domain,
 /* False if the type has no zero. */
 extern bool srt_zero(SrtDomain *domain, SrtType type, SrtValue *zero);
 
-/* text.c: values that are not NULL, as text and back.  Reading raises 42804. */
+/* Raises 22003 for a result of that type at a row, or at row 0, a constant. */
+srt_noreturn extern void srt_report_overflow(const SrtDomain *domain,
+											 Oid typid, int64 row);
+
+/* text.c: values that are not NULL, as text and back.  Reading raises 42804.
+ */
 extern SrtValue srt_value_read(SrtDomain *domain, SrtType type,
 							   const char *text);
 extern char *srt_value_print(SrtDomain *domain, SrtType type,
 							 const SrtValue *value);
 
+/* Reads a number literal, which for an integer may be 1.0 or 1e3. */
+extern SrtValue srt_number_read(SrtDomain *domain, SrtType type,
+								const char *text);
+
+/* timetext.c */
+
+/* What follows "interval" in the literal for a value. */
+extern char *srt_interval_words(const SrtValue *interval);
+
 /* The canonical spelling of an interval literal.  NULL, and why, if bad. */
 extern char *srt_interval_canonical(const char *text, const char **problem);
 
 /* array.c */
-extern int	srt_array_width(const SrtValue *array);
+extern int srt_array_width(const SrtValue *array);
 
 /* Spells out the zero of any width. */
 extern void srt_array_widen(SrtType type, SrtValue *array, int width);

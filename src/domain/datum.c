@@ -1,0 +1,121 @@
+/*
+ * datum.c
+ *		From SQL values to computed ones and back.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "utils/builtins.h"
+#include "utils/date.h"
+
+#include "domain/datum.h"
+#include "domain/families.h"
+
+int64
+srt_int_widen(Datum datum, Oid typid)
+{
+	if (typid == INT2OID)
+		return DatumGetInt16(datum);
+	return typid == INT4OID ? DatumGetInt32(datum) : DatumGetInt64(datum);
+}
+
+bool
+srt_int_narrow(int64 number, Oid typid, Datum *datum)
+{
+	if (typid == INT2OID)
+		*datum = Int16GetDatum((int16) number);
+	else if (typid == INT4OID)
+		*datum = Int32GetDatum((int32) number);
+	else
+		*datum = Int64GetDatum(number);
+	return srt_int_widen(*datum, typid) == number;
+}
+
+void
+srt_value_from_any_datum(const SrtDomain *domain, Datum datum, SrtValue *value)
+{
+	switch (domain->type)
+	{
+		case SRT_INT:
+			value->i = srt_int_widen(datum, domain->base);
+			break;
+		case SRT_FLOAT:
+			value->f = domain->base == FLOAT4OID ? DatumGetFloat4(datum) :
+												   DatumGetFloat8(datum);
+			break;
+		case SRT_DATE:
+			value->i = DatumGetDateADT(datum);
+			break;
+		case SRT_TIMESTAMP:
+		case SRT_TIMESTAMPTZ:
+			value->i = DatumGetInt64(datum);
+			break;
+		case SRT_INTERVAL:
+			*value = srt_interval_from_datum(datum);
+			break;
+		case SRT_NUMERIC:
+			/* Or each operation would make a copy with a full header. */
+			value->d = PointerGetDatum(PG_DETOAST_DATUM(datum));
+			break;
+		case SRT_INT_ARRAY:
+		case SRT_NUMERIC_ARRAY:
+			value->d = srt_array_from_datum(datum);
+			break;
+		case SRT_OTHER:
+			value->d = domain->typlen == -1 ?
+						   PointerGetDatum(PG_DETOAST_DATUM_PACKED(datum)) :
+						   datum;
+			break;
+	}
+}
+
+static bool
+narrow(const SrtDomain *domain, const SrtValue *value, Datum *datum)
+{
+	switch (domain->type)
+	{
+		case SRT_INT:
+			return srt_int_narrow(value->i, domain->base, datum);
+		case SRT_FLOAT:
+			if (domain->base == FLOAT4OID)
+			{
+				float4 small = (float4) value->f;
+
+				*datum = Float4GetDatum(small);
+				return (!isinf(small) || isinf(value->f)) &&
+					   (small != 0.0F || value->f == 0.0);
+			}
+			*datum = Float8GetDatum(value->f);
+			break;
+		case SRT_DATE:
+			*datum = DateADTGetDatum((DateADT) value->i);
+			break;
+		case SRT_TIMESTAMP:
+		case SRT_TIMESTAMPTZ:
+			*datum = Int64GetDatum(value->i);
+			break;
+		case SRT_INTERVAL:
+			*datum = srt_interval_to_datum(value);
+			break;
+		default:
+			if (domain->type == SRT_INT_ARRAY && domain->base != INT8ARRAYOID)
+				return srt_array_narrow(value, domain->base, datum);
+			*datum = value->d;
+			break;
+	}
+	return true;
+}
+
+Datum
+srt_value_to_any_datum(SrtDomain *domain, const SrtValue *value, int64 row)
+{
+	Datum datum = 0;
+
+	if (!value->isnull && !narrow(domain, value, &datum))
+		srt_report_overflow(domain, domain->base, row);
+	if (domain->typid != domain->base)
+		domain_check(datum, value->isnull, domain->typid, &domain->check_cache,
+					 domain->mcxt);
+	return datum;
+}

@@ -1,0 +1,238 @@
+/*
+ * text.c
+ *		Values as text and back, whatever the session's settings.
+ */
+#include "postgres.h"
+
+#include "common/shortest_dec.h"
+#include "utils/builtins.h"
+#include "utils/guc.h"
+#include "utils/lsyscache.h"
+
+#include "domain/datum.h"
+#include "domain/families.h"
+
+/*
+ * Another type's input and output may look at any of these, so they run as if
+ * in a function with SET clauses.  AtEOXact_GUC() ends that, as does an error.
+ */
+static int
+fix_settings(void)
+{
+	static const char *const settings[][2] = {
+		{"datestyle", "ISO, YMD"},
+		{"intervalstyle", "postgres"},
+		{"timezone", "UTC"},
+		{"extra_float_digits", "1"},
+		{"lc_monetary", "C"},
+		{"bytea_output", "hex"},
+		{"array_nulls", "on"},
+		{"search_path", "pg_catalog, pg_temp"},
+		{"quote_all_identifiers", "off"},
+	};
+	int level = NewGUCNestLevel();
+
+	for (size_t i = 0; i < lengthof(settings); i++)
+		(void) set_config_option(settings[i][0], settings[i][1], PGC_USERSET,
+								 PGC_S_SESSION, GUC_ACTION_SAVE, true, 0,
+								 false);
+	return level;
+}
+
+static Datum
+call_input(Oid typid, const char *text)
+{
+	Oid function;
+	Oid parameter;
+
+	getTypeInputInfo(typid, &function, &parameter);
+	return OidInputFunctionCall(function, pstrdup(text), parameter, -1);
+}
+
+static char *
+call_output(Oid typid, Datum datum)
+{
+	Oid function;
+	bool is_varlena;
+
+	getTypeOutputInfo(typid, &function, &is_varlena);
+	return OidOutputFunctionCall(function, datum);
+}
+
+srt_noreturn static void
+refuse(const SrtDomain *domain, SrtType type, const char *text,
+	   const char *why, const char *hint)
+{
+	ereport(ERROR,
+			(errcode(ERRCODE_DATATYPE_MISMATCH),
+			 errmsg("literal \"%s\" is not a value of type %s", text,
+					srt_type_name(domain, type)),
+			 errdetail_internal("%s", why), hint ? errhint("%s", hint) : 0));
+}
+
+/* A time, or a range or array of times, would take these from the clock. */
+static bool
+reads_the_clock(Oid typid, const char *text)
+{
+	static const char *const words[] = {"now", "today", "tomorrow",
+										"yesterday"};
+	Oid inner = get_element_type(typid);
+
+	if (!OidIsValid(inner))
+		inner = get_multirange_range(typid);
+	if (!OidIsValid(inner))
+		inner = get_range_subtype(typid);
+	if (OidIsValid(inner))
+		return reads_the_clock(getBaseType(inner), text);
+	if (typid != DATEOID && typid != TIMEOID && typid != TIMETZOID &&
+		typid != TIMESTAMPOID && typid != TIMESTAMPTZOID)
+		return false;
+
+	for (; *text != '\0'; text++)
+		for (size_t i = 0; i < lengthof(words); i++)
+			if (pg_strncasecmp(text, words[i], strlen(words[i])) == 0)
+				return true;
+	return false;
+}
+
+static void
+read_other(SrtDomain *domain, const char *text, SrtValue *value)
+{
+	int level;
+
+	if (reads_the_clock(domain->base, text))
+		refuse(domain, SRT_OTHER, text,
+			   "A definition must mean the same at any time.", NULL);
+	level = fix_settings();
+	srt_value_from_any_datum(domain, call_input(domain->base, text), value);
+	AtEOXact_GUC(true, level);
+}
+
+static void
+read_value(SrtDomain *domain, SrtType type, const char *text, SrtValue *value)
+{
+	static const char *const forms[] = {
+		[SRT_DATE] = "Expected a date such as '2024-01-31'.",
+		[SRT_TIMESTAMP] =
+			"Expected a time such as '2024-01-31 08:00', with no "
+			"offset.",
+		[SRT_TIMESTAMPTZ] =
+			"Expected a time such as '2024-01-31 08:00+01', with "
+			"its offset.",
+		[SRT_INTERVAL] = "Expected an interval such as '5 minutes'.",
+	};
+
+	switch (type)
+	{
+		case SRT_INT:
+			value->i = DatumGetInt64(
+				DirectFunctionCall1(int8in, CStringGetDatum(text)));
+			break;
+		case SRT_FLOAT:
+			value->f = DatumGetFloat8(
+				DirectFunctionCall1(float8in, CStringGetDatum(text)));
+			break;
+		case SRT_NUMERIC:
+			value->d = DirectFunctionCall3(numeric_in, CStringGetDatum(text),
+										   ObjectIdGetDatum(InvalidOid),
+										   Int32GetDatum(-1));
+			break;
+		case SRT_INT_ARRAY:
+		case SRT_NUMERIC_ARRAY:
+			value->d = srt_array_from_datum(
+				call_input(srt_type_oid(domain, type), text));
+			break;
+		case SRT_OTHER:
+			read_other(domain, text, value);
+			break;
+		default:
+			if (!srt_time_read(type, text, value))
+				refuse(domain, type, text, forms[type], NULL);
+			break;
+	}
+}
+
+static const char *
+cast_hint(const SrtDomain *domain)
+{
+	return domain->type == SRT_INT || domain->type == SRT_FLOAT ?
+			   "If it is a number, cast the value to numeric." :
+			   NULL;
+}
+
+SrtValue
+srt_value_read(SrtDomain *domain, SrtType type, const char *text)
+{
+	MemoryContext mcxt = CurrentMemoryContext;
+	SrtValue value = {0};
+
+	/* Input functions have many SQLSTATEs, where we promise one. */
+	PG_TRY();
+	{
+		read_value(domain, type, text, &value);
+	}
+	PG_CATCH();
+	{
+		ErrorData *error;
+
+		if (ERRCODE_TO_CATEGORY(geterrcode()) != ERRCODE_DATA_EXCEPTION)
+			PG_RE_THROW();
+		MemoryContextSwitchTo(mcxt);
+		error = CopyErrorData();
+		FlushErrorState();
+		error->message[0] = (char) pg_ascii_toupper(error->message[0]);
+		refuse(domain, type, text, psprintf("%s.", error->message),
+			   cast_hint(domain));
+	}
+	PG_END_TRY();
+	return value;
+}
+
+SrtValue
+srt_number_read(SrtDomain *domain, SrtType type, const char *text)
+{
+	Datum number;
+	Datum whole;
+
+	if (type != SRT_INT || strpbrk(text, ".e") == NULL)
+		return srt_value_read(domain, type, text);
+
+	number = srt_value_read(domain, SRT_NUMERIC, text).d;
+	whole = DirectFunctionCall2(numeric_trunc, number, Int32GetDatum(0));
+	if (!DatumGetBool(DirectFunctionCall2(numeric_eq, number, whole)))
+		refuse(domain, type, text, "A fraction is of type numeric.",
+			   domain->type == SRT_INT ?
+				   "Cast the value to numeric, as in value::numeric." :
+				   "A bare number is a bigint here. Write a value of the "
+				   "domain in single quotes.");
+	return srt_value_read(
+		domain, type,
+		DatumGetCString(DirectFunctionCall1(numeric_out, whole)));
+}
+
+char *
+srt_value_print(SrtDomain *domain, SrtType type, const SrtValue *value)
+{
+	int level;
+	char *text;
+
+	switch (type)
+	{
+		case SRT_INT:
+			return psprintf("%lld", (long long) value->i);
+		case SRT_FLOAT:
+			return double_to_shortest_decimal(value->f);
+		case SRT_NUMERIC:
+			return DatumGetCString(DirectFunctionCall1(numeric_out, value->d));
+		case SRT_INT_ARRAY:
+		case SRT_NUMERIC_ARRAY:
+			return call_output(srt_type_oid(domain, type), value->d);
+		case SRT_OTHER:
+			level = fix_settings();
+			text = call_output(domain->base, value->d);
+			AtEOXact_GUC(true, level);
+			return text;
+		default:
+			return srt_time_print(type, value);
+	}
+}
