@@ -5,7 +5,8 @@
  * This is the meaning of a definition, shorn of its syntax: constants are
  * written in and folded, "not" is pushed down to the tests, "between" is two
  * comparisons, and labels are numbers.  The compiler and the checks both start
- * from it.  States, rules and registers keep the numbers they have in the tree.
+ * from it.  States, rules and registers keep the numbers they have in the
+ *tree.
  */
 #ifndef SRT_MACHINE_H
 #define SRT_MACHINE_H
@@ -41,16 +42,16 @@ typedef enum SrtTermKind
 typedef struct SrtTerm
 {
 	SrtTermKind kind;
-	SrtType		type;
-	int			nargs;
+	SrtType type;
+	int nargs;
 	struct SrtTerm **args;
-	int			index;
-	SrtValue	constant;
+	int index;
+	SrtValue constant;
 	const SrtOperator *op;
-	int			outcomes;
-	bool		negated;
-	int			nlabels;
-	int		   *labels; /* ascending, distinct */
+	int outcomes;
+	bool negated;
+	int nlabels;
+	int *labels; /* ascending, distinct */
 } SrtTerm;
 
 /* Label numbers that are not those of a label in the machine. */
@@ -60,58 +61,63 @@ typedef struct SrtTerm
 /* One "set", or with no registers, the "emit". */
 typedef struct SrtEffect
 {
-	int			nregisters;
-	int		   *registers;
-	SrtTerm	  **terms; /* one a register, simultaneous; or the one emitted */
-	int			label; /* of an emit */
+	int nregisters;
+	int *registers;
+	SrtTerm **terms; /* one a register, simultaneous; or the one emitted */
+	int label;		 /* of an emit */
 } SrtEffect;
 
 typedef struct SrtTransition
 {
-	bool		alternative; /* in the group of the one before it */
-	SrtTerm	   *guard;		 /* NULL for always */
-	bool		reject;
-	int			neffects;
-	SrtEffect  *effects; /* in order; no emit among them means "skip" */
-	int			next;
-	int64		weight;
+	bool alternative; /* in the group of the one before it */
+	SrtTerm *guard;	  /* NULL for always */
+	bool reject;
+	int neffects;
+	SrtEffect *effects; /* in order; no emit among them means "skip" */
+	int next;
+	int64 weight;
 } SrtTransition;
 
 typedef struct SrtMachineState
 {
-	int			ntransitions;
+	int ntransitions;
 	SrtTransition *transitions;
 } SrtMachineState;
 
 typedef struct SrtMachineStart
 {
-	int			state;
-	SrtTerm	  **registers; /* constant terms; see srt_term_constant() */
+	int state;
+	SrtTerm **registers; /* constant terms; see srt_term_constant() */
 } SrtMachineStart;
 
 typedef struct SrtMachine
 {
 	const SrtDef *def;
-	SrtDomain  *domain;
-	int			width; /* of array values, where the definition tells; else 0 */
+	SrtDomain *domain;
+	int width; /* of array values, where the definition tells; else 0 */
 
-	int			nregisters;
-	SrtType	   *register_types;
-	int			nstates;
+	int nregisters;
+	SrtType *register_types;
+	int nstates;
 	SrtMachineState *states;
-	int			nstarts; /* at least one */
+	int nstarts; /* at least one */
 	SrtMachineStart *starts;
 
 	/* Every label that is declared, tested or emitted, the declared first. */
-	SrtNames	labels;
-	int			ndeclared; /* 0 if any label is allowed */
-	bool		tests_label;
+	SrtNames labels;
+	int ndeclared; /* 0 if any label is allowed */
+	bool tests_label;
 } SrtMachine;
 
-/* typing.c: raises 42804 if the definition does not suit the domain */
+/* machine.c: raises 42804 if the definition does not suit the domain */
 extern SrtMachine *srt_machine(const SrtDef *def, SrtDomain *domain);
 
-/* The value of a term that has neither "value" nor a register in it. */
+/* srt_machine() for a definition with other domain and start lines, cheaply.
+ */
+extern SrtMachine *srt_machine_restarted(const SrtMachine *original,
+										 const SrtDef *checkpoint);
+
+/* typing.c: the value of a term with neither "value" nor a register in it */
 extern SrtValue srt_term_constant(SrtDomain *domain, const SrtTerm *term);
 
 /* declared.c */

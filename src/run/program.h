@@ -13,22 +13,22 @@ typedef SrtName SrtLabel;
 /* A row.  Its label must have a hash only if the program reads_label. */
 typedef struct SrtRow
 {
-	SrtLabel	label;
-	SrtValue	value;
+	SrtLabel label;
+	SrtValue value;
 } SrtRow;
 
 /* Points into the row, the program, the run or the current memory context. */
 typedef struct SrtOutput
 {
 	const SrtLabel *label; /* NULL if nothing was emitted */
-	SrtValue	value;
+	SrtValue value;
 } SrtOutput;
 
 /* Where one run stands.  It takes program->config_size bytes. */
 typedef struct SrtConfig
 {
-	int			state;
-	SrtValue	registers[FLEXIBLE_ARRAY_MEMBER];
+	int state;
+	SrtValue registers[FLEXIBLE_ARRAY_MEMBER];
 } SrtConfig;
 
 /*
@@ -38,23 +38,25 @@ typedef struct SrtConfig
 typedef struct SrtProgram
 {
 	const SrtDef *def;
-	SrtDomain  *domain;
+	SrtDomain *domain;
 	const SrtMachine *machine;
 	MemoryContext mcxt;
-	Size		config_size;
-	bool		reads_label; /* declares or tests labels */
+	Size config_size;
+	bool reads_label; /* declares or tests labels */
 
-	/* The rest is private to src/run. */
+	/* The rest is private to src/run; see code.h. */
 	struct SrtInstruction *code;
-	int		   *entry;	 /* where each state's code begins */
-	SrtValue   *slots;	 /* the row's value, constants and temporaries */
-	SrtValue   *before;	 /* the registers as they were before the step */
-	int		   *choices; /* the true rules of the group that decided */
-	int			nchoices;
-	int		  **actions; /* where each action begins, by state and rule */
-	int			nstarts;
-	SrtConfig  *starts;
-	struct SrtMoves *moves;
+	int *entry;			/* where each state's code begins */
+	SrtValue *slots;	/* the row's value, constants, temporaries */
+	int register_bytes; /* operands below this offset are registers */
+	int *choices;		/* where the actions of the true rules begin */
+	int nchoices;
+	struct SrtMove *moves; /* each with its place in "afters" */
+	char *afters;
+	int max_moves;
+	SrtConfig *before;		 /* a run as it was before the step */
+	struct SrtRunner *start; /* copied by every new runner */
+	const char *rules_text;	 /* for srt_resume(), once asked for */
 } SrtProgram;
 
 /*

@@ -17,12 +17,12 @@ typedef struct SrtRunner
 {
 	SrtProgram *program;
 	MemoryContext mcxt; /* holds what registers point to */
-	int64		rows;	/* taken so far, those passed over included */
-	uint64		random; /* the generator's state, under "seed" */
-	int			nruns;
-	int			capacity;
-	int			width; /* of array values, or 0 while not known */
-	SrtConfig  *runs;  /* at first, just past this struct */
+	int64 rows;			/* taken so far, those passed over included */
+	uint64 random;		/* the generator's state, under "seed" */
+	int nruns;
+	int capacity;
+	int width;		 /* of array values, or 0 while not known */
+	SrtConfig *runs; /* at first, just past this struct */
 } SrtRunner;
 
 static inline SrtConfig *
@@ -32,13 +32,31 @@ srt_runner_run(const SrtRunner *runner, int n)
 						  n * runner->program->config_size);
 }
 
+/* Copies a run, and gives the copy's registers memory of their own. */
+static inline void
+srt_config_assign(const SrtProgram *program, SrtConfig *to,
+				  const SrtConfig *from)
+{
+	to->state = from->state;
+	for (int i = 0; i < program->machine->nregisters; i++)
+		srt_value_assign(&to->registers[i], &from->registers[i]);
+}
+
+extern void srt_config_keep(const SrtProgram *program, SrtConfig *config,
+							MemoryContext mcxt);
+
 /* A runner at the program's start, in the current memory context. */
 extern SrtRunner *srt_runner(SrtProgram *program);
 
-/* The same in the caller's own space, which must be MAXALIGNed and not move. */
+/* The same in the caller's own space, which must be MAXALIGNed and not move.
+ */
 extern Size srt_runner_size(const SrtProgram *program);
 extern void srt_runner_init(SrtRunner *runner, SrtProgram *program,
 							MemoryContext mcxt);
+
+/* A runner where a machine starts, whose rules must be the program's. */
+extern SrtRunner *srt_runner_at_start(SrtProgram *program,
+									  const SrtMachine *machine);
 
 /* A runner that goes on independently, in the current memory context. */
 extern SrtRunner *srt_runner_copy(const SrtRunner *runner);
@@ -57,11 +75,11 @@ extern bool srt_step(SrtRunner *runner, const SrtRow *row, SrtOutput *output);
 /* One way in which a live run can take a row. */
 typedef struct SrtMove
 {
-	int			run;
-	int			rule;	/* within its state, from 0; -1 for a row passed over */
-	int64		weight; /* 0 once it is discarded */
-	SrtOutput	output;
-	SrtConfig  *after;
+	int run;
+	int rule; /* within its state, from 0; -1 for a row passed over */
+	int64 weight;
+	SrtOutput output;
+	SrtConfig *after;
 } SrtMove;
 
 /*
@@ -69,17 +87,22 @@ typedef struct SrtMove
  * counts the row and lists the moves, by run and then by rule; "reject" makes
  * none.  They are good until the next step of any runner of the program.  The
  * second makes the runs those of the moves with the given output, or of all
- * moves if that is NULL, merged; there must be some.  It may be applied to a
- * copy of the runner, and so more than once, as long as the original is alive.
+ * moves if that is NULL, merged; there must be some, and it returns the first.
+ * It may be applied to a copy of the runner, and so more than once.
  */
-extern int	srt_list_moves(SrtRunner *runner, const SrtRow *row,
-						   SrtMove **moves);
-extern void srt_follow_moves(SrtRunner *runner, const SrtMove *moves,
-							 int nmoves, const SrtOutput *output);
+extern int srt_list_moves(SrtRunner *runner, const SrtRow *row,
+						  SrtMove **moves);
+extern const SrtMove *srt_follow_moves(SrtRunner *runner, const SrtMove *moves,
+									   int nmoves, const SrtOutput *output);
+
+/* A new runner that has followed these moves, in the current memory context.
+ */
+extern SrtRunner *srt_runner_branch(const SrtRunner *runner,
+									const SrtMove *moves, int nmoves);
 
 /* A total order in which outputs that agree are equal. */
-extern int	srt_output_order(SrtDomain *domain, const SrtOutput *a,
-							 const SrtOutput *b);
+extern int srt_output_order(SrtDomain *domain, const SrtOutput *a,
+							const SrtOutput *b);
 
 /* report.c */
 
@@ -87,13 +110,18 @@ extern int	srt_output_order(SrtDomain *domain, const SrtOutput *a,
 srt_noreturn extern void srt_report_stuck(const SrtRunner *runner,
 										  const SrtRow *row, const char *key);
 
+/* Raises SR002 for two outputs of the latest row. */
+srt_noreturn extern void srt_report_disagreement(const SrtRunner *runner,
+												 const SrtOutput *a,
+												 const SrtOutput *b);
+
 /* For messages: "12 as 'raised'" or "skip"; "total = 40, last = null". */
 extern char *srt_describe_output(SrtDomain *domain, const SrtOutput *output);
 extern char *srt_describe_registers(const SrtProgram *program,
 									const SrtConfig *config);
 
 /* What the live runs have in common; they raise SR002 if the runs differ. */
-extern int	srt_runner_state(const SrtRunner *runner);
+extern int srt_runner_state(const SrtRunner *runner);
 extern const SrtValue *srt_runner_register(const SrtRunner *runner, int reg);
 
 /* checkpoint.c: the definition that starts where the runner stands */

@@ -1,0 +1,86 @@
+/*
+ * code.h
+ *		The instructions of a program.
+ *
+ * An operand is a byte offset: into the run's registers if it is below
+ * program->register_bytes, and else into the program's slots.  Each
+ *instruction names its successor, so there are no jumps.  The rule
+ *
+ *		when value > high then set peak = greatest(peak, value) goto alarm
+ *
+ * is
+ *
+ *		TEST_INT  value > high		on failure, the next rule's first test
+ *		PICK_INT  peak <- peak, value
+ *		DONE	  alarm
+ */
+#ifndef SRT_CODE_H
+#define SRT_CODE_H
+
+#include "run/program.h"
+
+typedef enum SrtOpcode
+{
+	/* Go to "next" if a compares with b as "outcomes" allows, else to "other".
+	 */
+	SRT_TEST_INT,
+	SRT_TEST_FLOAT,
+	SRT_TEST_ANY,
+	SRT_TEST_NULL,	  /* likewise if a is NULL */
+	SRT_TEST_LABEL,	  /* likewise if the row's label is one of "test" */
+	SRT_SWITCH_LABEL, /* where a chain of such tests would end up */
+
+	/* other = a op b */
+	SRT_ADD_INT,
+	SRT_SUBTRACT_INT,
+	SRT_APPLY,
+
+	/* other = b if it compares with a as "outcomes" says or a is NULL, else a
+	 */
+	SRT_PICK_INT,
+	SRT_PICK_ANY,
+
+	SRT_MOVE, /* other = a */
+	SRT_EMIT, /* a, under "label", or the row's own if that is NULL */
+	SRT_DONE, /* rule number b has fired, and the state is now a */
+	SRT_STUCK,
+	SRT_CHOOSE, /* the action at "other" is a choice */
+	SRT_DECIDE	/* go on to "next" only if the group gave no choices */
+} SrtOpcode;
+
+/*
+ * A chain is a series of label tests, each the "other" of the one before.  Any
+ * of them may be reached directly, when the rest of some rule's guard fails.
+ */
+typedef struct SrtLabelCase
+{
+	int test;	/* the instruction; these descend along the chain */
+	int target; /* where it goes for this label */
+	struct SrtLabelCase *later; /* the next test of the same label */
+} SrtLabelCase;
+
+typedef struct SrtLabelChain
+{
+	int otherwise;
+	SrtLabelCase *first[FLEXIBLE_ARRAY_MEMBER]; /* by label number, plus one */
+} SrtLabelChain;
+
+typedef struct SrtInstruction
+{
+	uint8 opcode;
+	uint8 outcomes;
+	uint8 type;
+	int a;
+	int b;
+	int next;
+	int other;
+	union
+	{
+		const SrtOperator *op;
+		const SrtLabel *label;
+		const SrtTerm *test;
+		const SrtLabelChain *chain;
+	};
+} SrtInstruction;
+
+#endif /* SRT_CODE_H */

@@ -1,0 +1,468 @@
+/*
+ * compile.c
+ *		From a typed machine to flat code.
+ *
+ * Code is made backwards: each function is told where to go afterwards, and
+ * returns where its own code begins.  So nothing needs patching.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "run/code.h"
+#include "run/runner.h"
+
+/* A shorter chain of label tests is as quick without a table. */
+#define MIN_CHAIN_LABELS 3
+
+/* States times labels can be huge; past this, chains stay as they are. */
+#define MAX_CHAIN_ENTRIES (2 * 1024 * 1024)
+
+#define slot_offset(number) ((number) * (int) sizeof(SrtValue))
+
+typedef struct Compiler
+{
+	SrtProgram *program;
+	int ncode;
+	int max_code;
+	int nslots; /* the first few, where registers would be, are idle */
+	int max_slots;
+	List *temporaries; /* of offsets, by depth */
+	int stuck;		   /* the one SRT_STUCK instruction */
+	int max_choices;
+} Compiler;
+
+static int compute(Compiler *compiler, const SrtTerm *term, int target,
+				   int depth, int next);
+
+static int
+add_instruction(Compiler *compiler, SrtInstruction instruction)
+{
+	SrtProgram *program = compiler->program;
+
+	if (compiler->ncode == compiler->max_code)
+	{
+		compiler->max_code *= 2;
+		program->code = repalloc(program->code,
+								 compiler->max_code * sizeof(SrtInstruction));
+	}
+	program->code[compiler->ncode] = instruction;
+	return compiler->ncode++;
+}
+
+static int
+add_slot(Compiler *compiler, SrtValue value)
+{
+	SrtProgram *program = compiler->program;
+
+	if (compiler->nslots == compiler->max_slots)
+	{
+		compiler->max_slots *= 2;
+		program->slots =
+			repalloc(program->slots, compiler->max_slots * sizeof(SrtValue));
+	}
+	program->slots[compiler->nslots] = value;
+	return slot_offset(compiler->nslots++);
+}
+
+static int
+temporary(Compiler *compiler, int depth)
+{
+	while (list_length(compiler->temporaries) <= depth)
+		compiler->temporaries = lappend_int(compiler->temporaries,
+											add_slot(compiler, (SrtValue){0}));
+	return list_nth_int(compiler->temporaries, depth);
+}
+
+/* Where a term's value will be once prepare() has run at this depth. */
+static int
+operand(Compiler *compiler, const SrtTerm *term, int depth)
+{
+	switch (term->kind)
+	{
+		case SRT_TERM_VALUE:
+			return compiler->program->register_bytes;
+		case SRT_TERM_REGISTER:
+			return slot_offset(term->index);
+		case SRT_TERM_CONSTANT:
+			return add_slot(compiler, term->constant);
+		default:
+			return temporary(compiler, depth);
+	}
+}
+
+static int
+prepare(Compiler *compiler, const SrtTerm *term, int depth, int next)
+{
+	if (term->nargs == 0)
+		return next;
+	return compute(compiler, term, temporary(compiler, depth), depth, next);
+}
+
+/* An instruction whose operands are the one or two arguments of a term. */
+static int
+with_arguments(Compiler *compiler, const SrtTerm *term, int depth,
+			   SrtInstruction instruction)
+{
+	int next;
+
+	instruction.a = operand(compiler, term->args[0], depth);
+	instruction.b = term->nargs > 1 ?
+						operand(compiler, term->args[1], depth + 1) :
+						instruction.a;
+	next = add_instruction(compiler, instruction);
+	if (term->nargs > 1)
+		next = prepare(compiler, term->args[1], depth + 1, next);
+	return prepare(compiler, term->args[0], depth, next);
+}
+
+static int
+add_move(Compiler *compiler, int target, int source, int next)
+{
+	return add_instruction(compiler, (SrtInstruction){.opcode = SRT_MOVE,
+													  .a = source,
+													  .other = target,
+													  .next = next});
+}
+
+static bool
+orders_as_integer(SrtType type)
+{
+	return type == SRT_INT || type == SRT_DATE || type == SRT_TIMESTAMP ||
+		   type == SRT_TIMESTAMPTZ;
+}
+
+static int
+compute_extreme(Compiler *compiler, const SrtTerm *term, int target, int depth,
+				int next)
+{
+	int so_far = temporary(compiler, depth);
+
+	for (int i = term->nargs - 1; i > 0; i--)
+	{
+		SrtInstruction pick = {
+			.opcode =
+				orders_as_integer(term->type) ? SRT_PICK_INT : SRT_PICK_ANY,
+			.outcomes = term->kind == SRT_TERM_GREATEST ? SRT_GT : SRT_LT,
+			.type = term->type,
+			.other = i == term->nargs - 1 ? target : so_far,
+			.next = next,
+		};
+
+		pick.a = i == 1 ? operand(compiler, term->args[0], depth) : so_far;
+		pick.b = operand(compiler, term->args[i], depth + 1);
+		next = prepare(compiler, term->args[i], depth + 1,
+					   add_instruction(compiler, pick));
+	}
+	return prepare(compiler, term->args[0], depth, next);
+}
+
+/* As in SQL, an argument is not computed unless it is needed. */
+static int
+compute_coalesce(Compiler *compiler, const SrtTerm *term, int target,
+				 int depth, int next)
+{
+	int rest =
+		compute(compiler, term->args[term->nargs - 1], target, depth, next);
+
+	for (int i = term->nargs - 2; i >= 0; i--)
+	{
+		SrtInstruction test = {.opcode = SRT_TEST_NULL, .next = rest};
+
+		test.a = operand(compiler, term->args[i], depth);
+		test.other = add_move(compiler, target, test.a, next);
+		rest = prepare(compiler, term->args[i], depth,
+					   add_instruction(compiler, test));
+	}
+	return rest;
+}
+
+static SrtOpcode
+operator_opcode(const SrtOperator *op)
+{
+	if (op->left != SRT_INT || op->right != SRT_INT)
+		return SRT_APPLY;
+	if (op->operation == SRT_OP_ADD)
+		return SRT_ADD_INT;
+	return op->operation == SRT_OP_SUBTRACT ? SRT_SUBTRACT_INT : SRT_APPLY;
+}
+
+/*
+ * Uses the temporaries from "depth" on.  The target is written last, so it may
+ * be one of those, or a register that the term reads.
+ */
+static int
+compute(Compiler *compiler, const SrtTerm *term, int target, int depth,
+		int next)
+{
+	check_stack_depth();
+	CHECK_FOR_INTERRUPTS();
+	if (term->nargs == 0)
+		return add_move(compiler, target, operand(compiler, term, depth),
+						next);
+	if (term->kind == SRT_TERM_OPERATOR)
+		return with_arguments(
+			compiler, term, depth,
+			(SrtInstruction){.opcode = operator_opcode(term->op),
+							 .op = term->op,
+							 .other = target,
+							 .next = next});
+	if (term->kind == SRT_TERM_COALESCE || term->nargs == 1)
+		return compute_coalesce(compiler, term, target, depth, next);
+	return compute_extreme(compiler, term, target, depth, next);
+}
+
+static int
+compile_guard(Compiler *compiler, const SrtTerm *guard, int yes, int no)
+{
+	SrtInstruction test = {0};
+
+	if (guard == NULL)
+		return yes;
+	check_stack_depth();
+	CHECK_FOR_INTERRUPTS();
+	test.next = guard->negated ? no : yes;
+	test.other = guard->negated ? yes : no;
+	switch (guard->kind)
+	{
+		case SRT_TERM_AND:
+			for (int i = guard->nargs - 1; i >= 0; i--)
+				yes = compile_guard(compiler, guard->args[i], yes, no);
+			return yes;
+		case SRT_TERM_OR:
+			for (int i = guard->nargs - 1; i >= 0; i--)
+				no = compile_guard(compiler, guard->args[i], yes, no);
+			return no;
+		case SRT_TERM_LABEL:
+			test.opcode = SRT_TEST_LABEL;
+			test.test = guard;
+			return add_instruction(compiler, test);
+		case SRT_TERM_IS_NULL:
+			test.opcode = SRT_TEST_NULL;
+			break;
+		default:
+			test.type = guard->args[0]->type;
+			test.outcomes = guard->outcomes;
+			test.opcode = orders_as_integer(test.type) ? SRT_TEST_INT :
+						  test.type == SRT_FLOAT	   ? SRT_TEST_FLOAT :
+														 SRT_TEST_ANY;
+			break;
+	}
+	return with_arguments(compiler, guard, 0, test);
+}
+
+static void
+note_reads(const SrtTerm *term, bool *read)
+{
+	check_stack_depth();
+	if (term->kind == SRT_TERM_REGISTER)
+		read[term->index] = true;
+	for (int i = 0; i < term->nargs; i++)
+		note_reads(term->args[i], read);
+}
+
+/*
+ * Assignments are simultaneous, so a new value that a later one must not see
+ * waits in a temporary.
+ */
+static int
+compile_set(Compiler *compiler, const SrtEffect *set, int next)
+{
+	bool read[SRT_MAX_REGISTERS] = {0};
+	int targets[SRT_MAX_REGISTERS];
+	int waiting = 0;
+
+	for (int i = set->nregisters - 1; i >= 0; i--)
+	{
+		targets[i] = slot_offset(set->registers[i]);
+		if (read[set->registers[i]])
+		{
+			int place = temporary(compiler, waiting++);
+
+			next = add_move(compiler, targets[i], place, next);
+			targets[i] = place;
+		}
+		note_reads(set->terms[i], read);
+	}
+	for (int i = set->nregisters - 1; i >= 0; i--)
+		next = compute(compiler, set->terms[i], targets[i], waiting, next);
+	return next;
+}
+
+static int
+compile_emit(Compiler *compiler, const SrtEffect *effect, int next)
+{
+	SrtInstruction emit = {.opcode = SRT_EMIT, .next = next};
+
+	emit.a = operand(compiler, effect->terms[0], 0);
+	if (effect->label != SRT_OWN_LABEL)
+		emit.label = &compiler->program->machine->labels.names[effect->label];
+	return prepare(compiler, effect->terms[0], 0,
+				   add_instruction(compiler, emit));
+}
+
+static int
+compile_action(Compiler *compiler, const SrtMachineState *state, int rule)
+{
+	const SrtTransition *transition = &state->transitions[rule];
+	int next;
+
+	CHECK_FOR_INTERRUPTS();
+	if (transition->reject)
+		return compiler->stuck;
+	next = add_instruction(compiler, (SrtInstruction){.opcode = SRT_DONE,
+													  .a = transition->next,
+													  .b = rule});
+	for (int i = transition->neffects - 1; i >= 0; i--)
+		next = transition->effects[i].nregisters > 0 ?
+				   compile_set(compiler, &transition->effects[i], next) :
+				   compile_emit(compiler, &transition->effects[i], next);
+	return next;
+}
+
+/* A group of several rules lists those that are true before any acts. */
+static int
+compile_choice(Compiler *compiler, const SrtMachineState *state, int first,
+			   int last, int otherwise)
+{
+	int after = add_instruction(
+		compiler, (SrtInstruction){.opcode = SRT_DECIDE, .next = otherwise});
+	int next = after;
+
+	compiler->max_choices = Max(compiler->max_choices, last - first + 1);
+	for (int rule = last; rule >= first; rule--)
+	{
+		const SrtTerm *guard = state->transitions[rule].guard;
+		SrtInstruction choose = {.opcode = SRT_CHOOSE, .next = next};
+
+		choose.other = compile_action(compiler, state, rule);
+		next = add_instruction(compiler, choose);
+
+		/* Rules that share a guard test it once. */
+		if (rule == first || guard != state->transitions[rule - 1].guard)
+			after = next = compile_guard(compiler, guard, next, after);
+	}
+	return next;
+}
+
+static int
+compile_state(Compiler *compiler, const SrtMachineState *state)
+{
+	int next = compiler->stuck;
+
+	for (int last = state->ntransitions - 1; last >= 0;)
+	{
+		int first = last;
+
+		while (state->transitions[first].alternative)
+			first--;
+		if (first < last)
+			next = compile_choice(compiler, state, first, last, next);
+		else
+			next = compile_guard(compiler, state->transitions[first].guard,
+								 compile_action(compiler, state, first), next);
+		last = first - 1;
+	}
+	return next;
+}
+
+/* Turns the label tests in "chain", a list of their places, into a switch. */
+static void
+make_switch(SrtProgram *program, List *tests)
+{
+	SrtLabelChain *chain =
+		palloc0(offsetof(SrtLabelChain, first) +
+				(program->machine->labels.count + 1) * sizeof(SrtLabelCase *));
+
+	chain->otherwise = program->code[llast_int(tests)].other;
+	for (int i = list_length(tests) - 1; i >= 0; i--)
+	{
+		int place = list_nth_int(tests, i);
+		SrtInstruction *instruction = &program->code[place];
+		const SrtTerm *test = instruction->test;
+		SrtLabelCase *cases = palloc(test->nlabels * sizeof(SrtLabelCase));
+
+		for (int j = 0; j < test->nlabels; j++)
+		{
+			SrtLabelCase **first = &chain->first[test->labels[j] + 1];
+
+			cases[j] = (SrtLabelCase){place, instruction->next, *first};
+			*first = &cases[j];
+		}
+		instruction->opcode = SRT_SWITCH_LABEL;
+		instruction->chain = chain;
+	}
+}
+
+/* So that a state with 300 labels is as quick as one with three. */
+static void
+make_switches(Compiler *compiler)
+{
+	SrtProgram *program = compiler->program;
+	int entries = 0;
+
+	for (int head = compiler->ncode - 1;
+		 head >= 0 && entries < MAX_CHAIN_ENTRIES; head--)
+	{
+		List *tests = NIL;
+		int nlabels = 0;
+
+		for (int at = head; program->code[at].opcode == SRT_TEST_LABEL;
+			 at = program->code[at].other)
+		{
+			tests = lappend_int(tests, at);
+			nlabels += program->code[at].test->nlabels;
+		}
+		if (nlabels >= MIN_CHAIN_LABELS)
+		{
+			make_switch(program, tests);
+			entries += program->machine->labels.count + 1;
+		}
+		list_free(tests);
+	}
+}
+
+SrtProgram *
+srt_compile(const SrtDef *def, SrtDomain *domain)
+{
+	SrtProgram *program = palloc0(sizeof(SrtProgram));
+	const SrtMachine *machine = srt_machine(def, domain);
+	Compiler compiler = {
+		.program = program,
+		.max_code = 16,
+		.nslots = machine->nregisters + 1,
+		.max_slots = machine->nregisters + 8,
+	};
+
+	program->def = def;
+	program->domain = domain;
+	program->machine = machine;
+	program->mcxt = CurrentMemoryContext;
+	program->register_bytes = slot_offset(machine->nregisters);
+	program->config_size =
+		MAXALIGN(offsetof(SrtConfig, registers) + program->register_bytes);
+	program->reads_label = machine->tests_label || machine->ndeclared > 0;
+	program->code = palloc(compiler.max_code * sizeof(SrtInstruction));
+	program->slots = palloc0(compiler.max_slots * sizeof(SrtValue));
+	program->entry = palloc(machine->nstates * sizeof(int));
+
+	compiler.stuck =
+		add_instruction(&compiler, (SrtInstruction){.opcode = SRT_STUCK});
+	for (int i = 0; i < machine->nstates; i++)
+		program->entry[i] = compile_state(&compiler, &machine->states[i]);
+	make_switches(&compiler);
+
+	program->choices = palloc(compiler.max_choices * sizeof(int));
+	program->before = palloc(program->config_size);
+	program->start = srt_runner_at_start(program, machine);
+	return program;
+}
+
+SrtLabel
+srt_label_of(const char *string)
+{
+	const char *text = string != NULL ? string : "";
+	int length = (int) strlen(text);
+
+	return (SrtLabel){text, length, srt_hash_name(text, length)};
+}

@@ -1,0 +1,96 @@
+/*
+ * declared.c
+ *		Between what a definition says, its "domain" and its literals, and
+ *		the types and values that they stand for.
+ */
+#include "postgres.h"
+
+#include "access/htup_details.h"
+#include "catalog/namespace.h"
+#include "catalog/pg_namespace.h"
+#include "catalog/pg_type.h"
+#include "utils/lsyscache.h"
+#include "utils/syscache.h"
+
+#include "run/machine.h"
+
+SrtDomain *
+srt_declared_domain(const SrtDef *def)
+{
+	const SrtTypeName *name = def->domain;
+	Oid schema;
+	Oid typid;
+
+	if (name == NULL)
+		return NULL;
+	schema = name->schema != NULL ? get_namespace_oid(name->schema, true) :
+									PG_CATALOG_NAMESPACE;
+	typid =
+		GetSysCacheOid2(TYPENAMENSP, Anum_pg_type_oid,
+						CStringGetDatum(name->name), ObjectIdGetDatum(schema));
+	if (OidIsValid(typid) && name->width != SRT_SCALAR)
+		typid = get_array_type(typid);
+	if (!OidIsValid(typid) || !get_typisdefined(typid))
+		ereport(ERROR,
+				(errcode(ERRCODE_UNDEFINED_OBJECT),
+				 errmsg("type %s does not exist", srt_print_type_name(name)),
+				 errdetail("A definition declares it as its domain.")));
+	if (get_typtype(typid) == TYPTYPE_PSEUDO)
+		ereport(ERROR, (errcode(ERRCODE_DATATYPE_MISMATCH),
+						errmsg("pseudo-type %s cannot be a domain",
+							   srt_print_type_name(name))));
+	return srt_domain(typid, InvalidOid);
+}
+
+SrtDomain *
+srt_default_domain(const SrtDef *def)
+{
+	if (def->domain != NULL)
+		return srt_declared_domain(def);
+	return srt_domain(srt_def_has_interval(def) ? TIMESTAMPTZOID : NUMERICOID,
+					  InvalidOid);
+}
+
+SrtTypeName *
+srt_domain_name(const SrtDomain *domain, int width)
+{
+	SrtTypeName *name = palloc0(sizeof(SrtTypeName));
+	Oid typid = get_element_type(domain->base);
+	HeapTuple tuple;
+	Form_pg_type form;
+
+	if (OidIsValid(typid) && get_array_type(typid) == domain->base)
+		name->width = width > 0 ? width : SRT_ANY_WIDTH;
+	else
+		typid = domain->base;
+
+	tuple = SearchSysCache1(TYPEOID, ObjectIdGetDatum(typid));
+	if (!HeapTupleIsValid(tuple))
+		elog(ERROR, "cache lookup failed for type %u", typid);
+	form = (Form_pg_type) GETSTRUCT(tuple);
+	name->name = pstrdup(NameStr(form->typname));
+	if (form->typnamespace != PG_CATALOG_NAMESPACE)
+		name->schema = get_namespace_name(form->typnamespace);
+	ReleaseSysCache(tuple);
+	return name;
+}
+
+SrtLiteral
+srt_value_literal(SrtDomain *domain, SrtType type, const SrtValue *value)
+{
+	const char *text;
+
+	if (value->isnull)
+		return (SrtLiteral){SRT_LITERAL_NULL, NULL};
+	if (type == SRT_INTERVAL && (domain->type != type || value->months == 0))
+		return (SrtLiteral){SRT_LITERAL_INTERVAL, srt_interval_words(value)};
+	if (srt_type_is_array(type) && srt_array_width(value) == 0)
+		return (SrtLiteral){SRT_LITERAL_NUMBER, "0"};
+
+	/* NaN, the infinities and a float's -0 can be written only as strings. */
+	text = srt_value_print(domain, type, value);
+	if (srt_type_is_number(type) &&
+		isdigit((unsigned char) text[*text == '-']) && strcmp(text, "-0") != 0)
+		return (SrtLiteral){SRT_LITERAL_NUMBER, text};
+	return (SrtLiteral){SRT_LITERAL_STRING, text};
+}

@@ -1,0 +1,208 @@
+/*
+ * execute.h
+ *		One step of one run: the only place where a rule is ever evaluated.
+ *
+ * It is inline so that the path of a single run in step.c makes no call.
+ */
+#ifndef SRT_EXECUTE_H
+#define SRT_EXECUTE_H
+
+#include "common/int.h"
+#include "utils/float.h"
+
+#include "run/code.h"
+#include "run/runner.h"
+
+/* What srt_execute() returns, if not the number of the rule that fired. */
+#define SRT_NO_RULE (-1)	   /* the run is stuck, and unchanged */
+#define SRT_SEVERAL_RULES (-2) /* it is unchanged; see program->choices */
+
+#define srt_outcome(less, greater)                                            \
+	((less) ? SRT_LT : (greater) ? SRT_GT : SRT_EQ)
+
+static inline int
+srt_compare_outcome(SrtDomain *domain, SrtType type, const SrtValue *a,
+					const SrtValue *b)
+{
+	int order = srt_compare(domain, type, a, b);
+
+	return srt_outcome(order<0, order> 0);
+}
+
+static inline bool
+srt_test_has_label(const SrtTerm *test, int label)
+{
+	int low = 0;
+	int high = test->nlabels - 1;
+
+	while (low < high)
+	{
+		int middle = (low + high) / 2;
+
+		if (test->labels[middle] < label)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return test->labels[low] == label;
+}
+
+static inline int
+srt_switch_target(const SrtLabelChain *chain, int at, int label)
+{
+	const SrtLabelCase *match = chain->first[label + 1];
+
+	while (match != NULL && match->test > at)
+		match = match->later;
+	return match != NULL ? match->target : chain->otherwise;
+}
+
+/*
+ * Runs the code at "at" on a run, in place.  The row's value must be in its
+ * slot, and the output empty.  Registers may be left pointing to memory that
+ * is not theirs, which is for the caller to put right.
+ */
+static pg_attribute_always_inline int
+srt_execute(const SrtRunner *runner, SrtConfig *run, int at, const SrtRow *row,
+			int label, SrtOutput *output)
+{
+	SrtProgram *program = runner->program;
+	const SrtInstruction *code = program->code;
+	char *registers = (char *) run->registers;
+	char *slots = (char *) program->slots;
+	int boundary = program->register_bytes;
+	int nchoices = 0;
+
+#define OPERAND(offset)                                                       \
+	((SrtValue *) (((offset) < boundary ? registers : slots) + (offset)))
+
+	for (;;)
+	{
+		const SrtInstruction *step = &code[at];
+		const SrtValue *a;
+		const SrtValue *b;
+		SrtValue *result;
+		bool fits;
+
+		switch ((SrtOpcode) step->opcode)
+		{
+			case SRT_TEST_INT:
+				a = OPERAND(step->a);
+				b = OPERAND(step->b);
+				at = !a->isnull && !b->isnull &&
+							 (step->outcomes &
+							  srt_outcome(a->i<b->i, a->i> b->i)) ?
+						 step->next :
+						 step->other;
+				continue;
+			case SRT_TEST_FLOAT:
+				a = OPERAND(step->a);
+				b = OPERAND(step->b);
+				at = !a->isnull && !b->isnull &&
+							 (step->outcomes &
+							  srt_outcome(float8_lt(a->f, b->f),
+										  float8_gt(a->f, b->f))) ?
+						 step->next :
+						 step->other;
+				continue;
+			case SRT_TEST_ANY:
+				a = OPERAND(step->a);
+				b = OPERAND(step->b);
+				at = !a->isnull && !b->isnull &&
+							 (step->outcomes &
+							  srt_compare_outcome(program->domain, step->type,
+												  a, b)) ?
+						 step->next :
+						 step->other;
+				continue;
+			case SRT_TEST_NULL:
+				at = OPERAND(step->a)->isnull ? step->next : step->other;
+				continue;
+			case SRT_TEST_LABEL:
+				at = srt_test_has_label(step->test, label) ? step->next :
+															 step->other;
+				continue;
+			case SRT_SWITCH_LABEL:
+				at = srt_switch_target(step->chain, at, label);
+				continue;
+
+			case SRT_ADD_INT:
+			case SRT_SUBTRACT_INT:
+			case SRT_APPLY:
+				a = OPERAND(step->a);
+				b = OPERAND(step->b);
+				result = OPERAND(step->other);
+				result->isnull = a->isnull || b->isnull;
+				if (result->isnull)
+					break;
+				if (step->opcode == SRT_ADD_INT)
+					fits = !pg_add_s64_overflow(a->i, b->i, &result->i);
+				else if (step->opcode == SRT_SUBTRACT_INT)
+					fits = !pg_sub_s64_overflow(a->i, b->i, &result->i);
+				else
+					fits = step->op->apply(step->op, a, b, result);
+				if (unlikely(!fits))
+					srt_report_overflow(
+						program->domain,
+						srt_type_oid(program->domain, step->op->result),
+						runner->rows);
+				break;
+
+			case SRT_PICK_INT:
+				a = OPERAND(step->a);
+				b = OPERAND(step->b);
+				if (a->isnull ||
+					(!b->isnull &&
+					 (step->outcomes == SRT_GT ? b->i > a->i : b->i < a->i)))
+					a = b;
+				result = OPERAND(step->other);
+				result->i = a->i;
+				result->isnull = a->isnull;
+				break;
+			case SRT_PICK_ANY:
+				a = OPERAND(step->a);
+				b = OPERAND(step->b);
+				if (a->isnull ||
+					(!b->isnull &&
+					 step->outcomes == srt_compare_outcome(program->domain,
+														   step->type, b, a)))
+					a = b;
+				srt_value_assign(OPERAND(step->other), a);
+				break;
+
+			case SRT_MOVE:
+				srt_value_assign(OPERAND(step->other), OPERAND(step->a));
+				break;
+			case SRT_EMIT:
+				srt_value_assign(&output->value, OPERAND(step->a));
+				output->label =
+					step->label != NULL ? step->label : &row->label;
+				break;
+			case SRT_DONE:
+				run->state = step->a;
+				return step->b;
+			case SRT_STUCK:
+				return SRT_NO_RULE;
+
+			case SRT_CHOOSE:
+				program->choices[nchoices++] = step->other;
+				break;
+			case SRT_DECIDE:
+				if (nchoices == 0)
+					break;
+				if (nchoices > 1)
+				{
+					program->nchoices = nchoices;
+					return SRT_SEVERAL_RULES;
+				}
+				at = program->choices[0];
+				continue;
+			default:
+				pg_unreachable();
+		}
+		at = step->next;
+	}
+#undef OPERAND
+}
+
+#endif /* SRT_EXECUTE_H */

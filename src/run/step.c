@@ -1,0 +1,354 @@
+/*
+ * step.c
+ *		Takes one row: for a single run in place, and for several by listing
+ *		their moves.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "lang/lexer.h"
+#include "run/execute.h"
+
+/* Moves are listed before they merge, so the limit on runs does not bound
+ * them. */
+#define MAX_MOVE_BYTES (128 * 1024 * 1024)
+
+/* What becomes of a row before any rule sees it, if not a label's number. */
+#define PASSED_OVER (-10)
+#define NOT_ALLOWED (-11)
+
+static bool
+passes_over_null(const SrtRunner *runner, const SrtRow *row)
+{
+	const SrtProgram *program = runner->program;
+
+	if (program->def->nulls == SRT_NULLS_UNDECLARED &&
+		program->machine->tests_label && row->label.length > 0)
+		ereport(
+			ERROR,
+			(errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+			 errmsg("row %lld has label %s and a NULL value",
+					(long long) runner->rows,
+					srt_quote_string(
+						pnstrdup(row->label.text, row->label.length))),
+			 errdetail(
+				 "The definition tests labels, so the row may be an event."),
+			 errhint(
+				 "Declare \"respect nulls;\" to let the rules see such rows, "
+				 "or \"ignore nulls;\" to pass over them.")));
+	return program->def->nulls != SRT_NULLS_RESPECT;
+}
+
+static void
+check_width(SrtRunner *runner, const SrtValue *array)
+{
+	int width = srt_array_width(array);
+
+	if (runner->width != 0 && runner->width != width)
+		ereport(ERROR,
+				(errcode(runner->program->machine->width != 0 ?
+							 ERRCODE_DATATYPE_MISMATCH :
+							 ERRCODE_INVALID_PARAMETER_VALUE),
+				 errmsg("the array in row %lld has length %d, not %d",
+						(long long) runner->rows, width, runner->width),
+				 errdetail("All arrays of one stream must have one length.")));
+	runner->width = width;
+}
+
+/* Counts the row, and makes it ready for srt_execute(). */
+static inline int
+admit(SrtRunner *runner, const SrtRow *row)
+{
+	SrtProgram *program = runner->program;
+	const SrtMachine *machine = program->machine;
+	int label;
+
+	runner->rows++;
+	if (unlikely(row->value.isnull) && passes_over_null(runner, row))
+		return PASSED_OVER;
+	srt_value_assign(
+		(SrtValue *) ((char *) program->slots + program->register_bytes),
+		&row->value);
+	if (!program->reads_label)
+		return SRT_OTHER_LABEL;
+
+	label = srt_names_lookup(&machine->labels, row->label.text,
+							 row->label.length, row->label.hash);
+	if (machine->ndeclared > 0 && (label < 0 || label >= machine->ndeclared))
+		return NOT_ALLOWED;
+	return label;
+}
+
+static inline void
+clear_output(SrtOutput *output)
+{
+	output->label = NULL;
+	output->value.isnull = true;
+}
+
+static SrtConfig *
+after_of(const SrtProgram *program, int move)
+{
+	return (SrtConfig *) (program->afters + move * program->config_size);
+}
+
+/* Makes move number "count" that of a run which stays as it is. */
+static inline SrtMove *
+begin_move(const SrtRunner *runner, int count, int run)
+{
+	SrtProgram *program = runner->program;
+	SrtMove *move;
+
+	if (unlikely(count == program->max_moves))
+	{
+		Size each = sizeof(SrtMove) + program->config_size;
+		int wanted = Min(Max(2 * count, 2), (int) (MAX_MOVE_BYTES / each));
+		SrtMove *moves;
+
+		srt_check_limit("bytes of choices for one row",
+						(int64) ((count + 1) * each), MAX_MOVE_BYTES);
+		moves = MemoryContextAlloc(program->mcxt, wanted * each);
+		if (count > 0)
+		{
+			memcpy(moves, program->moves, count * sizeof(SrtMove));
+			memcpy(moves + wanted, program->afters,
+				   count * program->config_size);
+			pfree(program->moves);
+		}
+		program->moves = moves;
+		program->afters = (char *) (moves + wanted);
+		program->max_moves = wanted;
+		for (int i = 0; i < wanted; i++)
+			moves[i].after = after_of(program, i);
+	}
+	move = &program->moves[count];
+	move->run = run;
+	move->rule = -1;
+	move->weight = 1;
+	clear_output(&move->output);
+	srt_config_assign(program, move->after, srt_runner_run(runner, run));
+	return move;
+}
+
+/* Appends the moves of one run to the "count" so far, and returns the total.
+ */
+static int
+list_run(const SrtRunner *runner, int run, const SrtRow *row, int label,
+		 int count)
+{
+	SrtProgram *program = runner->program;
+	int state = srt_runner_run(runner, run)->state;
+	int at = program->entry[state];
+
+	program->nchoices = 0;
+	for (int choice = 0;; choice++)
+	{
+		SrtMove *move = begin_move(runner, count, run);
+
+		move->rule =
+			srt_execute(runner, move->after, at, row, label, &move->output);
+		if (move->rule >= 0)
+		{
+			move->weight =
+				program->machine->states[state].transitions[move->rule].weight;
+			count++;
+		}
+		if (choice >= program->nchoices)
+			return count;
+		CHECK_FOR_INTERRUPTS();
+		at = program->choices[choice];
+	}
+}
+
+static void
+widen_output(const SrtRunner *runner, SrtOutput *output)
+{
+	SrtType type = runner->program->domain->type;
+
+	if (!srt_type_is_array(type) || output->value.isnull)
+		return;
+	if (runner->width == 0)
+		ereport(
+			ERROR,
+			(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			 errmsg("the length of the array to emit at row %lld is not known",
+					(long long) runner->rows),
+			 errhint("Declare it, as in \"domain bigint[2];\".")));
+	srt_array_widen(type, &output->value, runner->width);
+}
+
+/* Following moves frees the runs' memory, so they must not point into it. */
+static void
+detach_moves(const SrtRunner *runner, int count)
+{
+	const SrtProgram *program = runner->program;
+
+	for (int i = 0; i < count; i++)
+	{
+		SrtMove *move = &program->moves[i];
+
+		CHECK_FOR_INTERRUPTS();
+		widen_output(runner, &move->output);
+		srt_value_keep(program->domain, program->domain->type,
+					   &move->output.value, CurrentMemoryContext);
+		srt_config_keep(program, move->after, CurrentMemoryContext);
+	}
+}
+
+static int
+list_moves(SrtRunner *runner, const SrtRow *row, int label)
+{
+	int count = 0;
+
+	if (label == NOT_ALLOWED)
+		return 0;
+	for (int run = 0; run < runner->nruns; run++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (label == PASSED_OVER)
+			begin_move(runner, count++, run);
+		else
+			count = list_run(runner, run, row, label, count);
+	}
+	if (runner->program->domain->by_reference)
+		detach_moves(runner, count);
+	return count;
+}
+
+int
+srt_list_moves(SrtRunner *runner, const SrtRow *row, SrtMove **moves)
+{
+	int label = admit(runner, row);
+	int count;
+
+	if (srt_type_is_array(runner->program->domain->type) && !row->value.isnull)
+		check_width(runner, &row->value);
+	count = list_moves(runner, row, label);
+	*moves = runner->program->moves;
+	return count;
+}
+
+/*
+ * SplitMix64.  Results under a seed are promised never to change, so neither
+ * may this, nor when and how it is used.
+ */
+static uint64
+next_random(uint64 *state)
+{
+	uint64 bits = *state += UINT64CONST(0x9E3779B97F4A7C15);
+
+	bits = (bits ^ (bits >> 30)) * UINT64CONST(0xBF58476D1CE4E5B9);
+	bits = (bits ^ (bits >> 27)) * UINT64CONST(0x94D049BB133111EB);
+	return bits ^ (bits >> 31);
+}
+
+static const SrtMove *
+draw(SrtRunner *runner, const SrtMove *moves, int count)
+{
+	uint64 total = 0;
+	uint64 ticket;
+
+	for (int i = 0; i < count; i++)
+		total += moves[i].weight;
+	Assert(total > 0);
+	ticket = next_random(&runner->random) % Max(total, 1);
+	while (ticket >= (uint64) moves->weight)
+		ticket -= moves++->weight;
+	return moves;
+}
+
+static pg_noinline bool
+step_all(SrtRunner *runner, const SrtRow *row, int label, SrtOutput *output)
+{
+	SrtProgram *program = runner->program;
+	int count = list_moves(runner, row, label);
+	const SrtMove *moves = program->moves;
+	int other = 1;
+
+	if (count == 0)
+		return false;
+	while (other < count && srt_output_order(program->domain, &moves[0].output,
+											 &moves[other].output) == 0)
+		other++;
+	if (other == count)
+	{
+		*output = moves[0].output;
+		srt_follow_moves(runner, moves, count, NULL);
+		return true;
+	}
+
+	if (!program->def->has_seed)
+		srt_report_disagreement(runner, &moves[0].output,
+								&moves[other].output);
+	*output = srt_follow_moves(runner, moves, count,
+							   &draw(runner, moves, count)->output)
+				  ->output;
+	return true;
+}
+
+/*
+ * After a step in place, gives each changed register memory of its own and
+ * frees what it had.  In that order, since one may have taken another's value.
+ */
+static void
+settle_registers(const SrtRunner *runner, SrtOutput *output)
+{
+	const SrtProgram *program = runner->program;
+	const SrtDomain *domain = program->domain;
+	const SrtType *types = program->machine->register_types;
+	int count = program->machine->nregisters;
+	SrtValue *now = runner->runs->registers;
+	SrtValue *before = program->before->registers;
+
+	for (int i = 0; i < count; i++)
+	{
+		if (!now[i].isnull && !before[i].isnull && now[i].d == before[i].d)
+			before[i].isnull = true;
+		else
+			srt_value_keep(domain, types[i], &now[i], runner->mcxt);
+	}
+	for (int i = 0; i < count; i++)
+	{
+		if (!srt_points_to_memory(domain, types[i], &before[i]))
+			continue;
+		if (!output->value.isnull && output->value.d == before[i].d)
+			srt_value_keep(domain, domain->type, &output->value,
+						   CurrentMemoryContext);
+		srt_value_free(domain, types[i], &before[i]);
+	}
+}
+
+bool
+srt_step(SrtRunner *runner, const SrtRow *row, SrtOutput *output)
+{
+	SrtProgram *program = runner->program;
+	bool by_reference = program->domain->by_reference;
+	SrtConfig *run = runner->runs;
+	int label = admit(runner, row);
+	int rule;
+
+	clear_output(output);
+	if (by_reference)
+	{
+		if (srt_type_is_array(program->domain->type) && !row->value.isnull)
+			check_width(runner, &row->value);
+		srt_config_assign(program, program->before, run);
+	}
+	if (unlikely(label < SRT_OTHER_LABEL))
+		return label == PASSED_OVER;
+	if (unlikely(runner->nruns > 1))
+		return step_all(runner, row, label, output);
+
+	rule = srt_execute(runner, run, program->entry[run->state], row, label,
+					   output);
+	if (unlikely(rule < 0))
+		return rule == SRT_SEVERAL_RULES &&
+			   step_all(runner, row, label, output);
+	if (by_reference)
+	{
+		settle_registers(runner, output);
+		widen_output(runner, output);
+	}
+	return true;
+}
