@@ -20,7 +20,8 @@ typedef struct SrtColumns SrtColumns;
  * is an error.  So is one that matches nothing, unless allow_unmatched.
  */
 extern SrtColumns *srt_match_columns(SrtProgram *program, TupleDesc input,
-									 TupleDesc result, CoercionContext coercion,
+									 TupleDesc result,
+									 CoercionContext coercion,
 									 bool allow_unmatched);
 
 /* Does this column of the result, counted from 0, match something? */

@@ -5,8 +5,7 @@
 #ifndef SRT_TYPE_H
 #define SRT_TYPE_H
 
-#include "fmgr.h"
-
+#include "compat.h"
 #include "lang/tree.h"
 
 extern SrtDef *srt_def_from_datum(Datum datum);
@@ -27,6 +26,31 @@ extern Datum srt_text_to_datum(const char *source);
  */
 extern Datum srt_input_function(FunctionCallInfo fcinfo,
 								Datum (*read)(const char *source));
+
+/*
+ * The bytes that tell a varlena from others without fetching or decompressing
+ * it.  Only a pointer to memory says nothing, and is followed.
+ */
+static inline struct varlena *
+srt_raw_varlena(Datum datum)
+{
+	struct varlena *raw = (struct varlena *) DatumGetPointer(datum);
+
+	if (VARATT_IS_EXTERNAL(raw) && !VARATT_IS_EXTERNAL_ONDISK(raw))
+		return PG_DETOAST_DATUM(datum);
+	return raw;
+}
+
+static inline bool
+srt_same_bytes(const struct varlena *a, const struct varlena *b)
+{
+	Size size = VARSIZE_ANY(a);
+
+	return size == VARSIZE_ANY(b) && memcmp(a, b, size) == 0;
+}
+
+/* Are two definitions equal?  Either may be toasted. */
+extern bool srt_datums_equal(Datum a, Datum b);
 
 /*
  * The body of a strict, immutable function whose arguments are all varlenas

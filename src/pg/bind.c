@@ -1,0 +1,181 @@
+/*
+ * bind.c
+ *		srt_bind(): replaces constants, or the seed.
+ *
+ * A parameter becomes one literal in the tree and is never pasted into text,
+ * so it cannot change the rules.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/jsonb.h"
+
+#include "domain/domain.h"
+#include "lang/names.h"
+#include "pg/type.h"
+
+srt_noreturn static void
+refuse(const char *name, const char *why, const char *hint)
+{
+	ereport(ERROR,
+			(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			 errmsg("invalid value for parameter \"%s\"", name),
+			 errdetail_internal("%s", why), hint ? errhint("%s", hint) : 0));
+}
+
+/* Digits with at most a sign, a point and an exponent, and nothing else. */
+static bool
+is_number(const char *text)
+{
+	char *end;
+
+	if (!isdigit((unsigned char) text[strspn(text, "-.")]) ||
+		text[strspn(text, "0123456789+-.eE")] != '\0')
+		return false;
+	(void) strtod(text, &end);
+	return *end == '\0';
+}
+
+static char *
+scalar_text(const JsonbValue *json)
+{
+	if (json->type == jbvNumeric)
+		return DatumGetCString(DirectFunctionCall1(
+			numeric_out, NumericGetDatum(json->val.numeric)));
+	return pnstrdup(json->val.string.val, json->val.string.len);
+}
+
+/* The string in {"<key>": "..."}, if the value is just that. */
+static JsonbValue *
+tagged(const JsonbValue *json, const char *key)
+{
+	JsonbValue *inner;
+
+	if (json->type != jbvBinary ||
+		!JsonContainerIsObject(json->val.binary.data) ||
+		JsonContainerSize(json->val.binary.data) != 1)
+		return NULL;
+	inner = getKeyJsonValueFromContainer(json->val.binary.data, key,
+										 (int) strlen(key), NULL);
+	return inner != NULL && inner->type == jbvString ? inner : NULL;
+}
+
+static SrtLiteral
+literal_from_string(const char *name, const JsonbValue *json,
+					SrtLiteralKind kind)
+{
+	const char *text = scalar_text(json);
+	const char *problem;
+
+	if (kind == SRT_LITERAL_NUMBER && !is_number(text))
+		refuse(name, "It is a number, and the string is not one.",
+			   "To change its kind, write {\"string\": \"...\"} or "
+			   "{\"interval\": \"...\"}.");
+	if (kind == SRT_LITERAL_INTERVAL)
+	{
+		text = srt_interval_canonical(text, &problem);
+		if (text == NULL)
+			refuse(name, problem, NULL);
+	}
+	return (SrtLiteral){kind == SRT_LITERAL_NULL ? SRT_LITERAL_STRING : kind,
+						text};
+}
+
+static SrtLiteral
+literal_from_json(const char *name, const JsonbValue *json, SrtLiteralKind old)
+{
+	if (json->type == jbvNull)
+		return (SrtLiteral){SRT_LITERAL_NULL, NULL};
+	if (json->type == jbvNumeric)
+		return (SrtLiteral){SRT_LITERAL_NUMBER, scalar_text(json)};
+	if (json->type == jbvString)
+		return literal_from_string(name, json, old);
+	if (tagged(json, "string") != NULL)
+		return literal_from_string(name, tagged(json, "string"),
+								   SRT_LITERAL_STRING);
+	if (tagged(json, "interval") != NULL)
+		return literal_from_string(name, tagged(json, "interval"),
+								   SRT_LITERAL_INTERVAL);
+	refuse(name,
+		   "Expected a number, a string, null, {\"string\": \"...\"} or "
+		   "{\"interval\": \"...\"}.",
+		   NULL);
+}
+
+static void
+bind_seed(SrtDef *def, const JsonbValue *json)
+{
+	const char *text = "";
+	char *end;
+
+	def->has_seed = json->type != jbvNull;
+	if (json->type == jbvNumeric || json->type == jbvString)
+		text = scalar_text(json);
+	errno = 0;
+	def->seed = strtoi64(text, &end, 10);
+	if (def->has_seed && (errno != 0 || end == text || *end != '\0'))
+		refuse("seed", "Expected an integer that fits in a bigint, or null.",
+			   NULL);
+}
+
+SrtDef *
+srt_bind_params(const SrtDef *def, Datum params)
+{
+	Jsonb *object = DatumGetJsonbP(params);
+	SrtDef *bound = palloc(sizeof(SrtDef));
+	SrtNames names = {0};
+	JsonbIterator *iterator = JsonbIteratorInit(&object->root);
+	JsonbValue json;
+	ListCell *cell;
+
+	if (JsonbIteratorNext(&iterator, &json, true) != WJB_BEGIN_OBJECT)
+		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+						errmsg("parameters must be a JSON object"),
+						errhint("Write them as in '{\"high\": 100}'.")));
+	*bound = *def;
+	bound->consts = list_copy(def->consts);
+	foreach(cell, def->consts)
+		srt_names_add(&names, ((SrtConst *) lfirst(cell))->name);
+	srt_names_add(&names, "seed");
+
+	while (JsonbIteratorNext(&iterator, &json, true) == WJB_KEY)
+	{
+		char *name = scalar_text(&json);
+		int number = srt_names_find(&names, name);
+		SrtConst *constant;
+
+		CHECK_FOR_INTERRUPTS();
+		if (number < 0)
+			ereport(
+				ERROR,
+				(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				 errmsg("the definition has no constant named \"%s\"", name),
+				 srt_errhint_nearest(&names, name)));
+		JsonbIteratorNext(&iterator, &json, true);
+		if (number == list_length(def->consts))
+		{
+			bind_seed(bound, &json);
+			continue;
+		}
+		constant = palloc(sizeof(SrtConst));
+		constant->name = name;
+		constant->literal = literal_from_json(
+			name, &json, srt_def_const(def, number)->literal.kind);
+		lfirst(list_nth_cell(bound->consts, number)) = constant;
+	}
+	return bound;
+}
+
+static Datum
+bind_now(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_SRT(srt_bind_params(PG_GETARG_SRT(0), PG_GETARG_DATUM(1)));
+}
+
+PG_FUNCTION_INFO_V1(srt_bind);
+Datum
+srt_bind(PG_FUNCTION_ARGS)
+{
+	return srt_memoized(fcinfo, bind_now);
+}

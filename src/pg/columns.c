@@ -1,0 +1,268 @@
+/*
+ * columns.c
+ *		Fills the columns of an output row by name.
+ */
+#include "postgres.h"
+
+#include "executor/executor.h"
+#include "optimizer/optimizer.h"
+#include "parser/parse_coerce.h"
+#include "parser/parse_collate.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+
+#include "domain/datum.h"
+#include "pg/columns.h"
+#include "pg/label.h"
+
+typedef enum Source
+{
+	SOURCE_NONE,
+	SOURCE_LABEL,
+	SOURCE_VALUE,
+	SOURCE_STATE,
+	SOURCE_REGISTER,
+	SOURCE_INPUT
+} Source;
+
+typedef struct Column
+{
+	Source source;
+	int number;		   /* of the register, or of the input's column from 1 */
+	SrtDomain *domain; /* of the register */
+	ExprState *cast;   /* or NULL */
+} Column;
+
+struct SrtColumns
+{
+	ExprContext *casts;
+	int count;
+	Column columns[FLEXIBLE_ARRAY_MEMBER];
+};
+
+static void
+set_source(Column *column, const char *name, Source source, int number)
+{
+	static const char *const things[] = {
+		[SOURCE_STATE] = "the state",
+		[SOURCE_REGISTER] = "a register",
+		[SOURCE_INPUT] = "an input column",
+	};
+
+	if (column->source != SOURCE_NONE)
+		ereport(ERROR,
+				(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				 errmsg("output column \"%s\" matches two things", name),
+				 errdetail("It names both %s and %s.", things[column->source],
+						   things[source]),
+				 errhint("Rename one of them.")));
+	column->source = source;
+	column->number = number;
+}
+
+/* Adds each name that it tries to "known". */
+static void
+find_source(Column *column, const char *name, const SrtDef *def,
+			TupleDesc input, SrtNames *known)
+{
+	if (strcmp(name, "label") == 0 || strcmp(name, "value") == 0)
+	{
+		column->source = *name == 'l' ? SOURCE_LABEL : SOURCE_VALUE;
+		return;
+	}
+	srt_names_add(known, "label");
+	srt_names_add(known, "value");
+	srt_names_add(known, "state");
+	if (strcmp(name, "state") == 0)
+		column->source = SOURCE_STATE;
+	for (int reg = 0; reg < list_length(def->registers); reg++)
+	{
+		srt_names_add(known, srt_def_register(def, reg)->name);
+		if (strcmp(name, srt_def_register(def, reg)->name) == 0)
+			set_source(column, name, SOURCE_REGISTER, reg);
+	}
+	for (int i = 0; i < input->natts; i++)
+	{
+		Form_pg_attribute attribute = TupleDescAttr(input, i);
+
+		if (attribute->attisdropped)
+			continue;
+		srt_names_add(known, NameStr(attribute->attname));
+		if (strcmp(name, NameStr(attribute->attname)) == 0)
+			set_source(column, name, SOURCE_INPUT, i + 1);
+	}
+}
+
+/* A register is computed in a wide type, of which the user need not know. */
+static bool
+is_narrower(Oid wide, Oid type)
+{
+	return (wide == INT8OID && (type == INT2OID || type == INT4OID)) ||
+		   (wide == FLOAT8OID && type == FLOAT4OID) ||
+		   (wide == INT8ARRAYOID &&
+			(type == INT2ARRAYOID || type == INT4ARRAYOID));
+}
+
+static ExprState *
+prepare_cast(Oid type, int32 typmod, Form_pg_attribute target,
+			 CoercionContext coercion)
+{
+	CaseTestExpr *operand;
+	Node *cast;
+
+	if (type == target->atttypid &&
+		(target->atttypmod < 0 || typmod == target->atttypmod))
+		return NULL;
+
+	operand = makeNode(CaseTestExpr);
+	operand->typeId = type;
+	operand->typeMod = typmod;
+	operand->collation = get_typcollation(type);
+	cast = coerce_to_target_type(NULL, (Node *) operand, type,
+								 target->atttypid, target->atttypmod, coercion,
+								 COERCE_IMPLICIT_CAST, -1);
+	if (cast == NULL)
+		ereport(
+			ERROR,
+			(errcode(ERRCODE_DATATYPE_MISMATCH),
+			 errmsg(
+				 "output column \"%s\" is of type %s, but its values are of type %s",
+				 NameStr(target->attname), format_type_be(target->atttypid),
+				 format_type_be(type)),
+			 errhint("Declare the column as %s.", format_type_be(type))));
+	assign_expr_collations(NULL, cast);
+	return ExecInitExpr(expression_planner((Expr *) cast), NULL);
+}
+
+static void
+prepare_column(Column *column, const SrtProgram *program, TupleDesc input,
+			   Form_pg_attribute target, CoercionContext coercion)
+{
+	Oid type = TEXTOID;
+	int32 typmod = -1;
+
+	switch (column->source)
+	{
+		case SOURCE_NONE:
+			return;
+		case SOURCE_LABEL:
+		case SOURCE_STATE:
+			/* Through text, so that a name may go into an enum. */
+			coercion = COERCION_PLPGSQL;
+			break;
+		case SOURCE_VALUE:
+			type = program->domain->typid;
+			break;
+		case SOURCE_REGISTER:
+			type =
+				srt_type_oid(program->domain,
+							 program->machine->register_types[column->number]);
+			if (is_narrower(type, getBaseType(target->atttypid)))
+				type = getBaseType(target->atttypid);
+			column->domain = srt_domain(type, InvalidOid);
+			break;
+		case SOURCE_INPUT:
+			type = TupleDescAttr(input, column->number - 1)->atttypid;
+			typmod = TupleDescAttr(input, column->number - 1)->atttypmod;
+			break;
+	}
+	column->cast = prepare_cast(type, typmod, target, coercion);
+}
+
+SrtColumns *
+srt_match_columns(SrtProgram *program, TupleDesc input, TupleDesc result,
+				  CoercionContext coercion, bool allow_unmatched)
+{
+	SrtColumns *columns = palloc0(offsetof(SrtColumns, columns) +
+								  result->natts * sizeof(Column));
+	SrtNames known = {0};
+
+	columns->count = result->natts;
+	for (int i = 0; i < result->natts; i++)
+	{
+		Form_pg_attribute target = TupleDescAttr(result, i);
+		const char *name = NameStr(target->attname);
+		Column *column = &columns->columns[i];
+
+		if (target->attisdropped)
+			continue;
+		find_source(column, name, program->def, input, &known);
+		if (column->source == SOURCE_NONE && !allow_unmatched)
+			ereport(
+				ERROR,
+				(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				 errmsg("output column \"%s\" matches nothing", name),
+				 errdetail(
+					 "A column must be named \"label\", \"value\" or \"state\", or "
+					 "after a register or a column of the query."),
+				 srt_errhint_nearest(&known, name)));
+		prepare_column(column, program, input, target, coercion);
+		if (column->cast != NULL && columns->casts == NULL)
+			columns->casts = CreateStandaloneExprContext();
+	}
+	return columns;
+}
+
+bool
+srt_column_is_matched(const SrtColumns *columns, int column)
+{
+	return columns->columns[column].source != SOURCE_NONE;
+}
+
+static Datum
+register_datum(const Column *column, const SrtRunner *runner, bool *isnull)
+{
+	SrtValue value = *srt_runner_register(runner, column->number);
+
+	if (srt_type_is_array(column->domain->type) && !value.isnull)
+		srt_array_widen(column->domain->type, &value, runner->width);
+	*isnull = value.isnull;
+	return srt_value_to_datum(column->domain, &value, runner->rows);
+}
+
+static Datum
+column_datum(const Column *column, const SrtRunner *runner,
+			 const SrtOutput *output, TupleTableSlot *input, bool *isnull)
+{
+	*isnull = false;
+	switch (column->source)
+	{
+		case SOURCE_LABEL:
+			return srt_label_to_datum(output->label);
+		case SOURCE_VALUE:
+			*isnull = output->value.isnull;
+			return srt_value_to_datum(runner->program->domain, &output->value,
+									  runner->rows);
+		case SOURCE_STATE:
+			return CStringGetTextDatum(
+				srt_def_state(runner->program->def, srt_runner_state(runner))
+					->name);
+		case SOURCE_REGISTER:
+			return register_datum(column, runner, isnull);
+		case SOURCE_INPUT:
+			return slot_getattr(input, column->number, isnull);
+		case SOURCE_NONE:
+			break;
+	}
+	*isnull = true;
+	return (Datum) 0;
+}
+
+void
+srt_fill_columns(SrtColumns *columns, const SrtRunner *runner,
+				 const SrtOutput *output, TupleTableSlot *input, Datum *values,
+				 bool *nulls)
+{
+	for (int i = 0; i < columns->count; i++)
+	{
+		const Column *column = &columns->columns[i];
+
+		values[i] = column_datum(column, runner, output, input, &nulls[i]);
+		if (column->cast != NULL)
+		{
+			columns->casts->caseValue_datum = values[i];
+			columns->casts->caseValue_isNull = nulls[i];
+			values[i] = ExecEvalExpr(column->cast, columns->casts, &nulls[i]);
+		}
+	}
+}

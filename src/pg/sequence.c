@@ -1,0 +1,205 @@
+/*
+ * sequence.c
+ *		Rows that are given as arrays, and srt_run() and srt_produces() on
+ *them.
+ */
+#include "postgres.h"
+
+#include "nodes/nodeFuncs.h"
+#include "utils/array.h"
+#include "utils/lsyscache.h"
+
+#include "pg/sequence.h"
+#include "pg/srf.h"
+
+/* Returns the number of elements. */
+static int
+deconstruct(ArrayType *array, Datum **datums, bool **nulls)
+{
+	int16 length;
+	bool by_value;
+	char alignment;
+	int count;
+
+	if (ARR_NDIM(array) > 1)
+		ereport(
+			ERROR,
+			(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			 errmsg("an array of labels or values must have one dimension"),
+			 errhint(
+				 "For values that are arrays, create a domain over their type "
+				 "and pass an array of that.")));
+	get_typlenbyvalalign(ARR_ELEMTYPE(array), &length, &by_value, &alignment);
+	deconstruct_array(array, ARR_ELEMTYPE(array), length, by_value, alignment,
+					  datums, nulls, &count);
+	return count;
+}
+
+static void
+check_lengths(int count, int other, const char *what, const char *other_what)
+{
+	if (count != other)
+		ereport(ERROR,
+				(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				 errmsg("the arrays of %s and of %s differ in length", what,
+						other_what),
+				 errdetail("Their lengths are %d and %d.", count, other)));
+}
+
+SrtSequence
+srt_sequence_argument(FunctionCallInfo fcinfo, int values)
+{
+	FmgrInfo *flinfo = fcinfo->flinfo;
+	ArrayType *array = PG_GETARG_ARRAYTYPE_P(values);
+	SrtSequence sequence = {.site = flinfo->fn_extra};
+
+	/* The type can change from call to call, in a column of pg_statistic. */
+	if (sequence.site == NULL ||
+		sequence.site->domain->typid != ARR_ELEMTYPE(array))
+	{
+		Oid collation = PG_GET_COLLATION();
+
+		/* The call's own collation is mixed with the labels'. */
+		if (flinfo->fn_expr != NULL && IsA(flinfo->fn_expr, FuncExpr))
+			collation = exprCollation(
+				list_nth(((FuncExpr *) flinfo->fn_expr)->args, values));
+		flinfo->fn_extra = sequence.site = srt_new_site(
+			flinfo->fn_mcxt, TEXTOID, ARR_ELEMTYPE(array), collation);
+	}
+	sequence.count =
+		deconstruct(array, &sequence.values, &sequence.value_nulls);
+	if (values > 1 && !PG_ARGISNULL(values - 1))
+		check_lengths(deconstruct(PG_GETARG_ARRAYTYPE_P(values - 1),
+								  &sequence.labels, &sequence.label_nulls),
+					  sequence.count, "labels", "values");
+	return sequence;
+}
+
+SrtRunner *
+srt_begin_sequence(FunctionCallInfo fcinfo, SrtSequence *sequence)
+{
+	int values = Min(PG_NARGS() - 1, 2);
+
+	if (PG_ARGISNULL(0) || PG_ARGISNULL(values))
+		return NULL;
+	*sequence = srt_sequence_argument(fcinfo, values);
+	return srt_runner(srt_site_compile(sequence->site, PG_GETARG_DATUM(0),
+									   CurrentMemoryContext)
+						  ->program);
+}
+
+SrtRow
+srt_sequence_row(const SrtSequence *sequence, int n)
+{
+	SrtRow row = {.label = sequence->site->no_label};
+
+	if (sequence->labels != NULL)
+		srt_read_label(sequence->site->labels, sequence->labels[n],
+					   sequence->label_nulls[n], &row.label);
+	srt_value_from_datum(sequence->site->domain, sequence->values[n],
+						 sequence->value_nulls[n], &row.value);
+	return row;
+}
+
+void
+srt_output_columns(const SrtRunner *runner, const SrtOutput *output,
+				   Datum *values, bool *nulls)
+{
+	nulls[0] = output->label == NULL;
+	nulls[1] = output->value.isnull;
+	if (output->label != NULL)
+	{
+		values[0] = srt_label_to_datum(output->label);
+		values[1] = srt_value_to_datum(runner->program->domain, &output->value,
+									   runner->rows);
+	}
+}
+
+PG_FUNCTION_INFO_V1(srt_run);
+Datum
+srt_run(PG_FUNCTION_ARGS)
+{
+	ReturnSetInfo *result = srt_begin_rows(fcinfo);
+	SrtSequence input;
+	SrtRunner *runner = srt_begin_sequence(fcinfo, &input);
+	MemoryContext caller = srt_begin_row_memory();
+
+	for (int n = 0; runner != NULL && n < input.count; n++)
+	{
+		SrtRow row = srt_sequence_row(&input, n);
+		SrtOutput output;
+		Datum values[3] = {Int64GetDatum(n + 1)};
+		bool nulls[3] = {false};
+
+		if (!srt_step(runner, &row, &output))
+			srt_report_stuck(runner, &row, NULL);
+		srt_output_columns(runner, &output, &values[1], &nulls[1]);
+		srt_return_row(result, values, nulls);
+		srt_next_row();
+	}
+	srt_end_row_memory(caller);
+	return (Datum) 0;
+}
+
+/* Is this output row number n of "wanted"?  Without labels, any will do. */
+static bool
+is_wanted(const SrtSequence *wanted, int n, const SrtRow *row,
+		  SrtOutput output)
+{
+	SrtDomain *domain = wanted->site->domain;
+	SrtOutput expected = {&row->label, row->value};
+
+	if (wanted->labels == NULL)
+		output.label = expected.label;
+	else if (wanted->label_nulls[n] && row->value.isnull)
+		expected.label = NULL;
+
+	/* What the caller has was rounded on its way out. */
+	if (domain->base == FLOAT4OID && !output.value.isnull)
+		output.value.f = (float4) output.value.f;
+	if (srt_type_is_array(domain->type) && !output.value.isnull &&
+		!row->value.isnull &&
+		srt_array_width(&output.value) != srt_array_width(&row->value))
+		return false;
+	return srt_output_order(domain, &output, &expected) == 0;
+}
+
+PG_FUNCTION_INFO_V1(srt_produces);
+Datum
+srt_produces(PG_FUNCTION_ARGS)
+{
+	SrtSequence input;
+	SrtSequence wanted;
+	SrtRunner *runner = srt_begin_sequence(fcinfo, &input);
+	MemoryContext caller;
+	int nkept = 1;
+
+	if (runner == NULL || PG_ARGISNULL(4))
+		PG_RETURN_NULL();
+	wanted = srt_sequence_argument(fcinfo, 4);
+	if (wanted.site != input.site)
+		ereport(ERROR,
+				(errcode(ERRCODE_DATATYPE_MISMATCH),
+				 errmsg("input and output values must be of one type")));
+	check_lengths(input.count, wanted.count, "inputs", "outputs");
+
+	caller = srt_begin_row_memory();
+	for (int n = 0; n < input.count && nkept > 0; n++)
+	{
+		SrtRow row = srt_sequence_row(&input, n);
+		SrtRow output = srt_sequence_row(&wanted, n);
+		SrtMove *moves;
+		int nmoves = srt_list_moves(runner, &row, &moves);
+		SrtMove *kept = palloc(nmoves * sizeof(SrtMove));
+
+		nkept = 0;
+		for (int i = 0; i < nmoves; i++)
+			if (is_wanted(&wanted, n, &output, moves[i].output))
+				kept[nkept++] = moves[i];
+		if (nkept > 0)
+			srt_follow_moves(runner, kept, nkept, NULL);
+		srt_next_row();
+	}
+	srt_end_row_memory(caller);
+	PG_RETURN_BOOL(nkept > 0);
+}

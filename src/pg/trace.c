@@ -1,0 +1,117 @@
+/*
+ * trace.c
+ *		srt_trace(): what each live run does with each row.
+ */
+#include "postgres.h"
+
+#include "utils/builtins.h"
+
+#include "pg/registers.h"
+#include "pg/sequence.h"
+#include "pg/srf.h"
+
+enum
+{
+	COLUMN_N,
+	COLUMN_STATE,
+	COLUMN_RULE,
+	COLUMN_COMPARE,
+	COLUMN_NEXT_STATE,
+	COLUMN_REGISTERS,
+	COLUMN_LABEL,
+	COLUMN_VALUE,
+	NCOLUMNS
+};
+
+/* The paper's comparison vector: how the value stands to each register. */
+static char *
+comparisons(const SrtProgram *program, const SrtConfig *run,
+			const SrtValue *value)
+{
+	const SrtMachine *machine = program->machine;
+	char *vector = palloc0(machine->nregisters + 1);
+
+	for (int reg = 0; reg < machine->nregisters; reg++)
+	{
+		SrtType type = machine->register_types[reg];
+		int order;
+
+		vector[reg] = '?';
+		if (value->isnull || run->registers[reg].isnull ||
+			type != program->domain->type)
+			continue;
+		order =
+			srt_compare(program->domain, type, value, &run->registers[reg]);
+		vector[reg] = "<=>"[1 + (order > 0) - (order < 0)];
+	}
+	return vector;
+}
+
+/* "move" is NULL for a run that is stuck. */
+static void
+return_step(ReturnSetInfo *result, const SrtRunner *runner,
+			const SrtConfig *run, const SrtRow *row, const SrtMove *move)
+{
+	const SrtProgram *program = runner->program;
+	const SrtConfig *after = move != NULL ? move->after : run;
+	MemoryContext caller = srt_begin_row_memory();
+	Datum values[NCOLUMNS] = {
+		[COLUMN_N] = Int64GetDatum(runner->rows),
+		[COLUMN_STATE] =
+			CStringGetTextDatum(srt_def_state(program->def, run->state)->name),
+		[COLUMN_RULE] = Int32GetDatum(move != NULL ? move->rule + 1 : 0),
+		[COLUMN_COMPARE] =
+			CStringGetTextDatum(comparisons(program, run, &row->value)),
+		[COLUMN_NEXT_STATE] = CStringGetTextDatum(
+			srt_def_state(program->def, after->state)->name),
+		[COLUMN_REGISTERS] =
+			srt_registers_to_jsonb(program, after, runner->width),
+	};
+	bool nulls[NCOLUMNS] = {
+		[COLUMN_RULE] = move == NULL || move->rule < 0,
+		[COLUMN_NEXT_STATE] = move == NULL,
+		[COLUMN_LABEL] = true,
+		[COLUMN_VALUE] = true,
+	};
+
+	CHECK_FOR_INTERRUPTS();
+	if (move != NULL)
+		srt_output_columns(runner, &move->output, &values[COLUMN_LABEL],
+						   &nulls[COLUMN_LABEL]);
+	srt_return_row(result, values, nulls);
+	srt_end_row_memory(caller);
+}
+
+PG_FUNCTION_INFO_V1(srt_trace);
+Datum
+srt_trace(PG_FUNCTION_ARGS)
+{
+	ReturnSetInfo *result = srt_begin_rows(fcinfo);
+	SrtSequence input;
+	SrtRunner *runner = srt_begin_sequence(fcinfo, &input);
+	MemoryContext caller = srt_begin_row_memory();
+
+	for (int n = 0; runner != NULL && n < input.count; n++)
+	{
+		SrtRow row = srt_sequence_row(&input, n);
+		SrtMove *moves;
+		int nmoves = srt_list_moves(runner, &row, &moves);
+		int next = 0;
+
+		for (int i = 0; i < runner->nruns; i++)
+		{
+			const SrtConfig *run = srt_runner_run(runner, i);
+
+			if (next == nmoves || moves[next].run != i)
+				return_step(result, runner, run, &row, NULL);
+			for (; next < nmoves && moves[next].run == i; next++)
+				return_step(result, runner, run, &row, &moves[next]);
+		}
+		if (nmoves == 0)
+			break;
+		srt_follow_moves(runner, moves, nmoves, NULL);
+		srt_next_row();
+	}
+	srt_end_row_memory(caller);
+	return (Datum) 0;
+}

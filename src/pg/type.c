@@ -1,0 +1,225 @@
+/*
+ * type.c
+ *		The srt type: input, output, order and hashing.
+ */
+#include "postgres.h"
+
+#include "common/hashfn.h"
+#include "libpq/pqformat.h"
+#include "utils/memutils.h"
+
+#include "lang/stored.h"
+#include "pg/type.h"
+#include "run/machine.h"
+
+SrtDef *
+srt_def_from_datum(Datum datum)
+{
+	char *canonical = srt_unpack(datum);
+	SrtDef *def = srt_parse(canonical);
+
+	pfree(canonical);
+	return def;
+}
+
+/*
+ * A definition that names one of the built-in families is typed at once, so
+ * that its faults are found before it is stored.  Any other has to wait: its
+ * type may not exist yet while a dump is restored.
+ */
+static void
+check_types(const SrtDef *def)
+{
+	if (def->domain != NULL && def->domain->schema == NULL)
+	{
+		SrtDomain *domain = srt_declared_domain(def);
+
+		if (domain->type != SRT_OTHER)
+			srt_machine(def, domain);
+	}
+}
+
+Datum
+srt_text_to_datum(const char *source)
+{
+	MemoryContext work = AllocSetContextCreate(
+		CurrentMemoryContext, "srt input", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = MemoryContextSwitchTo(work);
+	SrtDef *def = srt_parse(source);
+	char *canonical = srt_print(def);
+	struct varlena *stored;
+
+	check_types(def);
+	MemoryContextSwitchTo(caller);
+	stored = srt_pack(canonical);
+	MemoryContextDelete(work);
+	return PointerGetDatum(stored);
+}
+
+Datum
+srt_def_to_datum(const SrtDef *def)
+{
+	char *source = srt_print(def);
+	Datum datum = srt_text_to_datum(source);
+
+	pfree(source);
+	return datum;
+}
+
+static bool
+is_bad_input(int sqlstate)
+{
+	return ERRCODE_TO_CATEGORY(sqlstate) == ERRCODE_DATA_EXCEPTION ||
+		   sqlstate == ERRCODE_DATATYPE_MISMATCH ||
+		   sqlstate == ERRCODE_UNDEFINED_OBJECT ||
+		   sqlstate == ERRCODE_PROGRAM_LIMIT_EXCEEDED;
+}
+
+/*
+ * Catching an error without a subtransaction is safe here because the parsers
+ * hold no lock, pin or setting while they raise one of these.  It spares every
+ * function in them from passing failure upwards.
+ */
+Datum
+srt_input_function(FunctionCallInfo fcinfo, Datum (*read)(const char *source))
+{
+	MemoryContext caller = CurrentMemoryContext;
+	volatile Datum result = 0;
+
+	if (!srt_wants_soft_errors(fcinfo))
+		return read(PG_GETARG_CSTRING(0));
+
+	PG_TRY();
+	{
+		result = read(PG_GETARG_CSTRING(0));
+	}
+	PG_CATCH();
+	{
+		ErrorData *error;
+
+		if (!is_bad_input(geterrcode()))
+			PG_RE_THROW();
+		MemoryContextSwitchTo(caller);
+		error = CopyErrorData();
+		FlushErrorState();
+		srt_save_error(fcinfo, error);
+	}
+	PG_END_TRY();
+	return result;
+}
+
+PG_FUNCTION_INFO_V1(srt_in);
+Datum
+srt_in(PG_FUNCTION_ARGS)
+{
+	return srt_input_function(fcinfo, srt_text_to_datum);
+}
+
+PG_FUNCTION_INFO_V1(srt_out);
+Datum
+srt_out(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_CSTRING(srt_unpack(PG_GETARG_DATUM(0)));
+}
+
+/* The binary form is a version byte and the text, in the client's encoding. */
+PG_FUNCTION_INFO_V1(srt_recv);
+Datum
+srt_recv(PG_FUNCTION_ARGS)
+{
+	StringInfo message = (StringInfo) PG_GETARG_POINTER(0);
+	int length;
+
+	srt_check_format(message->cursor < message->len ? pq_getmsgbyte(message) :
+													  0);
+	return srt_text_to_datum(
+		pq_getmsgtext(message, message->len - message->cursor, &length));
+}
+
+PG_FUNCTION_INFO_V1(srt_send);
+Datum
+srt_send(PG_FUNCTION_ARGS)
+{
+	char *canonical = srt_unpack(PG_GETARG_DATUM(0));
+	StringInfoData message;
+
+	pq_begintypsend(&message);
+	pq_sendbyte(&message, SRT_FORMAT_VERSION);
+	pq_sendtext(&message, canonical, (int) strlen(canonical));
+	PG_RETURN_BYTEA_P(pq_endtypsend(&message));
+}
+
+/*
+ * Order and hash go by the canonical text and not by the stored bytes, so that
+ * indexes outlive a change of format.  Index methods expect no leaks.
+ */
+static int
+compare(Datum a, Datum b)
+{
+	char *left = srt_unpack(a);
+	char *right = srt_unpack(b);
+	int order = strcmp(left, right);
+
+	pfree(left);
+	pfree(right);
+	return (order > 0) - (order < 0);
+}
+
+bool
+srt_datums_equal(Datum a, Datum b)
+{
+	return srt_same_bytes((struct varlena *) DatumGetPointer(a),
+						  (struct varlena *) DatumGetPointer(b)) ||
+		   compare(a, b) == 0;
+}
+
+#define COMPARISON(name, test)                                                \
+	PG_FUNCTION_INFO_V1(name);                                                \
+	Datum name(PG_FUNCTION_ARGS)                                              \
+	{                                                                         \
+		Datum a = PG_GETARG_DATUM(0);                                         \
+		Datum b = PG_GETARG_DATUM(1);                                         \
+                                                                              \
+		PG_RETURN_BOOL(test);                                                 \
+	}                                                                         \
+	extern int no_such_variable
+
+COMPARISON(srt_eq, srt_datums_equal(a, b));
+COMPARISON(srt_ne, !srt_datums_equal(a, b));
+COMPARISON(srt_lt, compare(a, b) < 0);
+COMPARISON(srt_le, compare(a, b) <= 0);
+COMPARISON(srt_gt, compare(a, b) > 0);
+COMPARISON(srt_ge, compare(a, b) >= 0);
+
+PG_FUNCTION_INFO_V1(srt_cmp);
+Datum
+srt_cmp(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_INT32(compare(PG_GETARG_DATUM(0), PG_GETARG_DATUM(1)));
+}
+
+/* With seed 0, the low half is the 32-bit hash, as hash classes require. */
+static uint64
+hash(Datum def, uint64 seed)
+{
+	char *canonical = srt_unpack(def);
+	uint64 result = hash_bytes_extended((unsigned char *) canonical,
+										(int) strlen(canonical), seed);
+
+	pfree(canonical);
+	return result;
+}
+
+PG_FUNCTION_INFO_V1(srt_hash);
+Datum
+srt_hash(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_UINT32((uint32) hash(PG_GETARG_DATUM(0), 0));
+}
+
+PG_FUNCTION_INFO_V1(srt_hash_extended);
+Datum
+srt_hash_extended(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_UINT64(hash(PG_GETARG_DATUM(0), PG_GETARG_INT64(1)));
+}

@@ -1,0 +1,126 @@
+/*
+ * window.c
+ *		srt_value(), srt_label() and srt_state(): one step for each row of a
+ *		partition, whatever the frame.
+ */
+#include "postgres.h"
+
+#include "utils/builtins.h"
+#include "utils/memutils.h"
+#include "windowapi.h"
+
+#include "pg/site.h"
+
+/* The executor zeroes this for each partition, and frees it with no callback.
+ */
+typedef struct Partition
+{
+	bool begun;
+	const SrtCompiled *compiled; /* NULL if the definition is */
+	SrtRunner *runner;
+} Partition;
+
+static pg_noinline void
+begin_partition(FunctionCallInfo fcinfo, Partition *partition)
+{
+	SrtSite *site = fcinfo->flinfo->fn_extra;
+	MemoryContext mcxt = GetMemoryChunkContext(partition);
+	bool isnull;
+	Datum def = WinGetFuncArgCurrent(PG_WINDOW_OBJECT(), 0, &isnull);
+
+	if (site == NULL)
+		site = srt_new_row_site(fcinfo, 0);
+	if (!isnull)
+	{
+		SrtProgram *program;
+
+		partition->compiled = srt_site_compile(site, def, mcxt);
+		program = partition->compiled->program;
+		partition->runner = MemoryContextAlloc(mcxt, srt_runner_size(program));
+		srt_runner_init(partition->runner, program, mcxt);
+	}
+	partition->begun = true;
+}
+
+/* Takes the current row.  Returns NULL if the definition is NULL. */
+static pg_attribute_always_inline SrtRunner *
+advance(FunctionCallInfo fcinfo, SrtRow *row, SrtOutput *output)
+{
+	WindowObject window = PG_WINDOW_OBJECT();
+	Partition *partition =
+		WinGetPartitionLocalMemory(window, sizeof(Partition));
+	SrtSite *site = fcinfo->flinfo->fn_extra;
+	bool isnull;
+	Datum datum;
+
+	if (unlikely(!partition->begun))
+	{
+		begin_partition(fcinfo, partition);
+		site = fcinfo->flinfo->fn_extra;
+	}
+	else if (site->stability == SRT_VARIES)
+	{
+		datum = WinGetFuncArgCurrent(window, 0, &isnull);
+		srt_check_same_def(partition->compiled, datum, isnull);
+	}
+
+	/* We never look back.  Unless told so, the executor keeps every row. */
+	WinSetMarkPosition(window, WinGetCurrentPosition(window));
+	if (unlikely(partition->runner == NULL))
+		return NULL;
+
+	if (site->labels == NULL)
+		row->label = site->no_label;
+	else
+	{
+		datum = WinGetFuncArgCurrent(window, 1, &isnull);
+		srt_read_label(site->labels, datum, isnull, &row->label);
+	}
+	datum = WinGetFuncArgCurrent(window, PG_NARGS() - 1, &isnull);
+	srt_value_from_datum(site->domain, datum, isnull, &row->value);
+
+	if (unlikely(!srt_step(partition->runner, row, output)))
+		srt_report_stuck(partition->runner, row, NULL);
+	return partition->runner;
+}
+
+PG_FUNCTION_INFO_V1(srt_value);
+Datum
+srt_value(PG_FUNCTION_ARGS)
+{
+	SrtRow row;
+	SrtOutput output;
+	SrtRunner *runner = advance(fcinfo, &row, &output);
+
+	if (runner == NULL || output.label == NULL)
+		PG_RETURN_NULL();
+	fcinfo->isnull = output.value.isnull;
+	return srt_value_to_datum(runner->program->domain, &output.value,
+							  runner->rows);
+}
+
+PG_FUNCTION_INFO_V1(srt_label);
+Datum
+srt_label(PG_FUNCTION_ARGS)
+{
+	SrtRow row;
+	SrtOutput output;
+
+	if (advance(fcinfo, &row, &output) == NULL || output.label == NULL)
+		PG_RETURN_NULL();
+	return srt_label_to_datum(output.label);
+}
+
+PG_FUNCTION_INFO_V1(srt_state);
+Datum
+srt_state(PG_FUNCTION_ARGS)
+{
+	SrtRow row;
+	SrtOutput output;
+	SrtRunner *runner = advance(fcinfo, &row, &output);
+
+	if (runner == NULL)
+		PG_RETURN_NULL();
+	return CStringGetTextDatum(
+		srt_def_state(runner->program->def, srt_runner_state(runner))->name);
+}
