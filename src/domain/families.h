@@ -13,7 +13,7 @@
 extern int srt_interval_compare(const SrtValue *a, const SrtValue *b);
 extern bool srt_interval_is_infinite(const SrtValue *v);
 extern SrtValue srt_interval_from_datum(Datum datum);
-extern Datum srt_interval_to_datum(const SrtValue *interval);
+extern Datum srt_interval_to_datum(const SrtValue *value);
 extern bool srt_date_apply(const SrtOperator *op, const SrtValue *left,
 						   const SrtValue *right, SrtValue *result);
 extern bool srt_timestamp_shift(const SrtOperator *op, const SrtValue *left,

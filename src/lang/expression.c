@@ -63,13 +63,16 @@ int64
 srt_parse_integer(SrtLexer *lexer)
 {
 	int offset = lexer->token.offset;
+	bool negative = srt_lexer_accept(lexer, "-");
 	const char *text;
 	char *end;
 	int64 number;
 
-	if (lexer->token.kind != SRT_TOKEN_NUMBER && !srt_lexer_at(lexer, "-"))
+	if (lexer->token.kind != SRT_TOKEN_NUMBER)
 		srt_syntax_expected(lexer, "an integer");
-	text = srt_parse_literal(lexer).text;
+	text = srt_lexer_take(lexer);
+	if (negative)
+		text = negated_number(text);
 	errno = 0;
 	number = strtoi64(text, &end, 10);
 	if (errno != 0 || *end != '\0')

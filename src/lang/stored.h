@@ -11,7 +11,7 @@
 extern struct varlena *srt_pack(const char *canonical);
 
 /* The canonical text of a value, which may be toasted. */
-extern char *srt_unpack(Datum stored);
+extern char *srt_unpack(Datum datum);
 
 /* Raises 22P03 unless this release can read that version. */
 extern void srt_check_format(int version);

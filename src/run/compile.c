@@ -18,6 +18,9 @@
 /* States times labels can be huge; past this, chains stay as they are. */
 #define MAX_CHAIN_ENTRIES (2 * 1024 * 1024)
 
+/* One for each register that waits, and each level of an expression. */
+#define MAX_TEMPORARIES (SRT_MAX_REGISTERS + SRT_MAX_HEIGHT + 2)
+
 #define slot_offset(number) ((number) * (int) sizeof(SrtValue))
 
 typedef struct Compiler
@@ -27,8 +30,8 @@ typedef struct Compiler
 	int max_code;
 	int nslots; /* the first few, where registers would be, are idle */
 	int max_slots;
-	List *temporaries; /* of offsets, by depth */
-	int stuck;		   /* the one SRT_STUCK instruction */
+	int temporaries[MAX_TEMPORARIES]; /* their offsets, or 0 while unused */
+	int stuck;						  /* the one SRT_STUCK instruction */
 	int max_choices;
 } Compiler;
 
@@ -68,10 +71,11 @@ add_slot(Compiler *compiler, SrtValue value)
 static int
 temporary(Compiler *compiler, int depth)
 {
-	while (list_length(compiler->temporaries) <= depth)
-		compiler->temporaries = lappend_int(compiler->temporaries,
-											add_slot(compiler, (SrtValue){0}));
-	return list_nth_int(compiler->temporaries, depth);
+	int *offset = &compiler->temporaries[depth];
+
+	if (*offset == 0)
+		*offset = add_slot(compiler, (SrtValue){0});
+	return *offset;
 }
 
 /* Where a term's value will be once prepare() has run at this depth. */

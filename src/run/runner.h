@@ -59,7 +59,7 @@ extern SrtRunner *srt_runner_at_start(SrtProgram *program,
 									  const SrtMachine *machine);
 
 /* A runner that goes on independently, in the current memory context. */
-extern SrtRunner *srt_runner_copy(const SrtRunner *runner);
+extern SrtRunner *srt_runner_copy(const SrtRunner *original);
 
 /* Frees what a runner holds, but not the space that it stands in. */
 extern void srt_runner_release(SrtRunner *runner);
