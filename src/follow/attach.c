@@ -1,0 +1,494 @@
+/*
+ * attach.c
+ *		srt_attach(): checks its arguments and creates an attachment's objects.
+ */
+#include "postgres.h"
+
+#include "access/relation.h"
+#include "access/xact.h"
+#include "catalog/catalog.h"
+#include "catalog/namespace.h"
+#include "catalog/partition.h"
+#include "catalog/pg_constraint.h"
+#include "catalog/pg_inherits.h"
+#include "commands/defrem.h"
+#include "commands/trigger.h"
+#include "miscadmin.h"
+#include "parser/parse_relation.h"
+#include "utils/array.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/rel.h"
+#include "utils/ruleutils.h"
+#include "utils/typcache.h"
+
+#include "follow/batch.h"
+#include "follow/command.h"
+#include "pg/columns.h"
+#include "pg/label.h"
+#include "pg/type.h"
+
+#define CHECKPOINT_COLUMN "checkpoint"
+
+enum
+{
+	ARG_NAME,
+	ARG_DEF,
+	ARG_SOURCE,
+	ARG_VALUE,
+	ARG_ORDER_BY,
+	ARG_KEY,
+	ARG_LABEL,
+	ARG_TARGET,
+	ARG_LATE
+};
+
+PG_FUNCTION_INFO_V1(srt_attach);
+
+srt_noreturn static void
+refuse_source(Relation source, const char *why)
+{
+	ereport(ERROR,
+			(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			 errmsg("cannot follow \"%s\"", RelationGetRelationName(source)),
+			 errdetail("%s", why)));
+}
+
+srt_noreturn static void
+refuse_target(Relation target, const char *why)
+{
+	ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+					errmsg("cannot use \"%s\" as the target",
+						   RelationGetRelationName(target)),
+					errdetail("%s", why)));
+}
+
+static bool
+is_table(Relation relation)
+{
+	return (relation->rd_rel->relkind == RELKIND_RELATION ||
+			relation->rd_rel->relkind == RELKIND_PARTITIONED_TABLE) &&
+		   !IsSystemRelation(relation) && !RELATION_IS_OTHER_TEMP(relation);
+}
+
+/* Locks all of a table's descendants, and names a foreign one if it can. */
+static char *
+find_foreign_part(Relation table, LOCKMODE mode)
+{
+	List *parts = find_all_inheritors(RelationGetRelid(table), mode, NULL);
+	ListCell *cell;
+
+	foreach(cell, parts)
+		if (get_rel_relkind(lfirst_oid(cell)) == RELKIND_FOREIGN_TABLE)
+			return get_rel_name(lfirst_oid(cell));
+	return NULL;
+}
+
+static void
+check_source(Relation source)
+{
+	char *foreign = find_foreign_part(source, ShareRowExclusiveLock);
+
+	if (foreign != NULL)
+		refuse_source(source, psprintf("Rows can reach foreign table \"%s\" "
+									   "without passing through this server.",
+									   foreign));
+	if (!is_table(source))
+		refuse_source(source, "Only ordinary and partitioned tables can be "
+							  "followed.");
+	if (source->rd_rel->relkind == RELKIND_RELATION &&
+		find_inheritance_children(RelationGetRelid(source), NoLock) != NIL)
+		refuse_source(source, "Rows inserted into the tables that inherit "
+							  "from it would be missed.");
+}
+
+static void
+check_name(Relation source, const char *name)
+{
+	if (name[0] == '\0' || strlen(name) >= NAMEDATALEN)
+		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+						errmsg("name must be from 1 to %d bytes long",
+							   NAMEDATALEN - 1)));
+	if (OidIsValid(get_trigger_oid(RelationGetRelid(source), name, true)) ||
+		ConstraintNameIsUsed(CONSTRAINT_RELATION, RelationGetRelid(source),
+							 name))
+		ereport(ERROR,
+				(errcode(ERRCODE_DUPLICATE_OBJECT),
+				 errmsg("table \"%s\" already has an attachment, trigger or "
+						"constraint named \"%s\"",
+						RelationGetRelationName(source), name)));
+}
+
+static bool
+ignores_late_rows(const char *late)
+{
+	if (strcmp(late, "error") != 0 && strcmp(late, "ignore") != 0)
+		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+						errmsg("late must be 'error' or 'ignore', not %s",
+							   quote_literal_cstr(late))));
+	return strcmp(late, "ignore") == 0;
+}
+
+static Form_pg_attribute
+find_column(Relation source, const char *argument, Name name)
+{
+	int attnum = attnameAttNum(source, NameStr(*name), false);
+
+	if (attnum == InvalidAttrNumber)
+		ereport(ERROR,
+				(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				 errmsg("%s names column \"%s\", which table \"%s\" does not "
+						"have",
+						argument, NameStr(*name),
+						RelationGetRelationName(source))));
+	return TupleDescAttr(RelationGetDescr(source), attnum - 1);
+}
+
+static void
+check_sort_column(Form_pg_attribute column, const char *argument, List *taken)
+{
+	const char *name = NameStr(column->attname);
+
+	if (list_member_int(taken, column->attnum))
+		ereport(ERROR,
+				(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				 errmsg("column \"%s\" is named twice in key and order_by",
+						name)));
+	if (strcmp(name, CHECKPOINT_COLUMN) == 0)
+		ereport(
+			ERROR,
+			(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			 errmsg("%s cannot have a column named \"%s\"", argument, name),
+			 errdetail("The table of checkpoints needs that name.")));
+	if (!OidIsValid(
+			lookup_type_cache(getBaseType(column->atttypid), TYPECACHE_LT_OPR)
+				->lt_opr))
+		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+						errmsg("%s cannot have column \"%s\"", argument, name),
+						errdetail("Type %s has no default order.",
+								  format_type_be(column->atttypid))));
+}
+
+static List *
+find_sort_columns(Relation source, const char *argument, ArrayType *array,
+				  List *taken)
+{
+	List *columns = NIL;
+	Datum *names;
+	bool *nulls;
+	int count;
+
+	deconstruct_array(array, NAMEOID, NAMEDATALEN, false, TYPALIGN_CHAR,
+					  &names, &nulls, &count);
+	srt_check_limit(psprintf("columns in %s", argument), count,
+					INDEX_MAX_KEYS);
+	for (int i = 0; i < count; i++)
+	{
+		Form_pg_attribute column;
+
+		if (nulls[i])
+			ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+							errmsg("%s must not contain nulls", argument)));
+		column = find_column(source, argument, DatumGetName(names[i]));
+		check_sort_column(column, argument, list_concat_copy(taken, columns));
+		columns = lappend_int(columns, column->attnum);
+	}
+	return columns;
+}
+
+static bool
+is_within(Oid table, Oid whole)
+{
+	return table == whole ||
+		   (get_rel_relispartition(table) &&
+			list_member_oid(get_partition_ancestors(table), whole));
+}
+
+static void
+check_target(Relation target, Relation source)
+{
+	char persistence = target->rd_rel->relpersistence;
+
+	if (!is_table(target))
+		refuse_target(target, "Outputs can go only into ordinary and "
+							  "partitioned tables.");
+	if (find_foreign_part(target, AccessShareLock) != NULL)
+		refuse_target(target, "It has a foreign partition, which would not "
+							  "commit together with the source.");
+	if (is_within(RelationGetRelid(target), RelationGetRelid(source)) ||
+		is_within(RelationGetRelid(source), RelationGetRelid(target)))
+		refuse_target(target, "The outputs would be read as inputs.");
+	if (persistence == RELPERSISTENCE_TEMP &&
+		source->rd_rel->relpersistence != RELPERSISTENCE_TEMP)
+		refuse_target(target, "It is temporary, and the source is not.");
+	if (persistence == RELPERSISTENCE_UNLOGGED && RelationIsPermanent(source))
+		refuse_target(target, "It is unlogged, and the source is not.");
+}
+
+static void
+check_may_insert(Relation target, AttrNumber column, Oid role)
+{
+	Oid table = RelationGetRelid(target);
+
+	if (pg_class_aclcheck(table, role, ACL_INSERT) != ACLCHECK_OK &&
+		pg_attribute_aclcheck(table, column, role, ACL_INSERT) != ACLCHECK_OK)
+		ereport(ERROR,
+				(errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+				 errmsg("permission denied for table %s",
+						RelationGetRelationName(target)),
+				 errdetail("Outputs are inserted as \"%s\", the owner of the "
+						   "source.",
+						   GetUserNameFromId(role, false))));
+}
+
+/* Columns that an INSERT may not set are left to fill themselves. */
+static TupleDesc
+writable_columns(Relation target)
+{
+	TupleDesc all = RelationGetDescr(target);
+	TupleDesc desc = CreateTemplateTupleDesc(all->natts);
+	AttrNumber count = 0;
+
+	for (int i = 0; i < all->natts; i++)
+	{
+		Form_pg_attribute column = TupleDescAttr(all, i);
+
+		if (!column->attisdropped && column->attgenerated == '\0' &&
+			column->attidentity != ATTRIBUTE_IDENTITY_ALWAYS)
+			TupleDescInitEntry(desc, ++count, NameStr(column->attname),
+							   getBaseType(column->atttypid), -1, 0);
+	}
+	return desc;
+}
+
+/* Names are matched once, so that renaming a column changes nothing. */
+static List *
+match_target(Relation target, Relation source, SrtProgram *program)
+{
+	TupleDesc desc = writable_columns(target);
+	SrtColumns *matches = srt_match_columns(program, RelationGetDescr(source),
+											desc, COERCION_ASSIGNMENT, true);
+	List *columns = NIL;
+
+	for (int i = 0; i < desc->natts; i++)
+	{
+		char *name = NameStr(TupleDescAttr(desc, i)->attname);
+		SrtTargetColumn *column;
+
+		if (!srt_column_is_matched(matches, i))
+			continue;
+		column = palloc0(sizeof(SrtTargetColumn));
+		column->attnum = (AttrNumber) attnameAttNum(target, name, false);
+		if (strcmp(name, "label") != 0 && strcmp(name, "value") != 0)
+			column->input = (AttrNumber) attnameAttNum(source, name, false);
+		if (column->input == InvalidAttrNumber)
+			column->output = name;
+		check_may_insert(target, column->attnum, source->rd_rel->relowner);
+		columns = lappend(columns, column);
+	}
+	if (columns == NIL)
+		refuse_target(target, "None of its columns is named label, value or "
+							  "state, or after a register or a column of the "
+							  "source.");
+	return columns;
+}
+
+/* Our search_path, with a writer's temporary tables last and not first. */
+static char *
+current_search_path(void)
+{
+	List *schemas = fetch_search_path(false);
+	StringInfo path = makeStringInfo();
+	ListCell *cell;
+
+	foreach(cell, schemas)
+	{
+		char *name = get_namespace_name(lfirst_oid(cell));
+
+		if (name != NULL && !isAnyTempNamespace(lfirst_oid(cell)))
+			appendStringInfo(path, "%s, ", quote_identifier(name));
+	}
+	appendStringInfoString(path, "pg_temp");
+	return path->data;
+}
+
+/* All but the checkpoints. */
+static SrtAttachment *
+read_arguments(FunctionCallInfo fcinfo, Relation source)
+{
+	SrtAttachment *attachment = palloc0(sizeof(SrtAttachment));
+	Form_pg_attribute value =
+		find_column(source, "value", PG_GETARG_NAME(ARG_VALUE));
+	SrtProgram *program =
+		srt_compile(PG_GETARG_SRT(ARG_DEF),
+					srt_domain(value->atttypid, value->attcollation));
+
+	attachment->def = PG_GETARG_DATUM(ARG_DEF);
+	attachment->ignore_late =
+		ignores_late_rows(text_to_cstring(PG_GETARG_TEXT_PP(ARG_LATE)));
+	attachment->search_path = current_search_path();
+	attachment->source = RelationGetRelid(source);
+	attachment->value = value->attnum;
+	attachment->key =
+		find_sort_columns(source, "key", PG_GETARG_ARRAYTYPE_P(ARG_KEY), NIL);
+	attachment->order_by = find_sort_columns(
+		source, "order_by", PG_GETARG_ARRAYTYPE_P(ARG_ORDER_BY),
+		attachment->key);
+	if (attachment->order_by == NIL)
+		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+						errmsg("order_by must name at least one column")));
+
+	if (!PG_ARGISNULL(ARG_LABEL))
+	{
+		Form_pg_attribute label =
+			find_column(source, "label", PG_GETARG_NAME(ARG_LABEL));
+
+		(void) srt_label_reader(label->atttypid);
+		attachment->label = label->attnum;
+	}
+	if (!PG_ARGISNULL(ARG_TARGET))
+	{
+		Relation target = srt_open_argument(PG_GETARG_OID(ARG_TARGET),
+											"target", AccessShareLock);
+
+		check_target(target, source);
+		attachment->target = RelationGetRelid(target);
+		attachment->target_columns = match_target(target, source, program);
+		relation_close(target, NoLock);
+	}
+	return attachment;
+}
+
+/* Creates a table or a view beside the source, with the same owner. */
+static Oid
+create_beside(Oid source, const char *kind, const char *name,
+			  const char *suffix, const char *body)
+{
+	Oid schema = get_rel_namespace(source);
+	Oid owner = srt_table_owner(source);
+	char *chosen =
+		ChooseRelationName(get_rel_name(source), name, suffix, schema, false);
+	char *sql =
+		quote_qualified_identifier(get_namespace_name_or_temp(schema), chosen);
+
+	srt_command("CREATE %s %s %s", kind, sql, body);
+	if (owner != GetUserId())
+		srt_command("ALTER %s %s OWNER TO %s", kind, sql,
+					quote_identifier(GetUserNameFromId(owner, false)));
+	return get_relname_relid(chosen, schema);
+}
+
+/* An SQL domain might not allow the nulls of a key that has had no row yet. */
+static void
+declare_columns(StringInfo sql, Oid source, List *columns)
+{
+	ListCell *cell;
+
+	foreach(cell, columns)
+	{
+		AttrNumber column = (AttrNumber) lfirst_int(cell);
+		Oid type;
+		int32 typmod;
+		Oid collation;
+
+		get_atttypetypmodcoll(source, column, &type, &typmod, &collation);
+		type = getBaseTypeAndTypmod(type, &typmod);
+		appendStringInfo(sql, "%s %s", srt_column_sql(source, column),
+						 format_type_extended(type, typmod,
+											  FORMAT_TYPE_TYPEMOD_GIVEN |
+												  FORMAT_TYPE_FORCE_QUALIFY));
+		if (OidIsValid(collation))
+			appendStringInfo(sql, " COLLATE %s",
+							 generate_collation_name(collation));
+		appendStringInfoString(sql, ", ");
+	}
+}
+
+static void
+create_checkpoints(SrtAttachment *attachment, const char *name, Oid extension)
+{
+	Oid source = attachment->source;
+	StringInfo body = makeStringInfo();
+	StringInfo key = makeStringInfo();
+	AttrNumber column = 0;
+	char *table;
+
+	appendStringInfoChar(body, '(');
+	declare_columns(body, source, attachment->key);
+	declare_columns(body, source, attachment->order_by);
+
+	/* The free space lets updates stay on their pages. */
+	appendStringInfo(body, "%s %s NOT NULL) WITH (fillfactor = 70)",
+					 CHECKPOINT_COLUMN,
+					 format_type_be_qualified(srt_def_type(extension)));
+	attachment->checkpoints =
+		create_beside(source, "TABLE", name, "checkpoints", body->data);
+
+	for (int i = 0; i < list_length(attachment->key); i++)
+	{
+		attachment->checkpoint_key =
+			lappend_int(attachment->checkpoint_key, ++column);
+		appendStringInfo(key, "%s%s", i > 0 ? ", " : "",
+						 srt_column_sql(attachment->checkpoints, column));
+	}
+	for (int i = 0; i < list_length(attachment->order_by); i++)
+		attachment->checkpoint_order_by =
+			lappend_int(attachment->checkpoint_order_by, ++column);
+	attachment->checkpoint = ++column;
+
+	/* With no primary key, a publication of all tables would stop updates. */
+	table = srt_table_sql(attachment->checkpoints);
+	srt_command("ALTER TABLE %s REPLICA IDENTITY FULL", table);
+	srt_command("CREATE UNIQUE INDEX ON %s (%s) NULLS NOT DISTINCT", table,
+				attachment->key == NIL ? "(true)" : key->data);
+}
+
+/*
+ * A foreign table cannot have a constraint trigger, so none can become a
+ * partition later.  ALWAYS brings in rows from logical replication.
+ */
+static void
+create_trigger(Oid source, const char *name, Oid view, Oid extension)
+{
+	char *table = srt_table_sql(source);
+
+	srt_command("CREATE CONSTRAINT TRIGGER %s AFTER INSERT ON %s "
+				"FOR EACH ROW WHEN (%s) EXECUTE FUNCTION %s.srt_follow()",
+				quote_identifier(name), table, srt_trigger_condition(view),
+				quote_identifier(get_namespace_name(extension)));
+	srt_command("ALTER TABLE %s ENABLE ALWAYS TRIGGER %s", table,
+				quote_identifier(name));
+}
+
+Datum
+srt_attach(PG_FUNCTION_ARGS)
+{
+	Oid extension = get_func_namespace(fcinfo->flinfo->fn_oid);
+	char *name;
+	Relation source;
+	SrtAttachment *attachment;
+	Oid view;
+
+	srt_require_argument(fcinfo, ARG_NAME, "name");
+	srt_require_argument(fcinfo, ARG_DEF, "def");
+	srt_require_argument(fcinfo, ARG_SOURCE, "source");
+	srt_require_argument(fcinfo, ARG_VALUE, "value");
+	srt_require_argument(fcinfo, ARG_ORDER_BY, "order_by");
+	srt_require_argument(fcinfo, ARG_KEY, "key");
+	srt_require_argument(fcinfo, ARG_LATE, "late");
+	name = text_to_cstring(PG_GETARG_TEXT_PP(ARG_NAME));
+
+	source = srt_open_source(PG_GETARG_OID(ARG_SOURCE), ShareRowExclusiveLock);
+	check_source(source);
+	check_name(source, name);
+	attachment = read_arguments(fcinfo, source);
+	relation_close(source, NoLock);
+
+	create_checkpoints(attachment, name, extension);
+	view = create_beside(
+		attachment->source, "VIEW", name, "attachment",
+		psprintf("AS %s", srt_attachment_query(attachment, extension)));
+	create_trigger(attachment->source, name, view, extension);
+	srt_run_existing_rows(view, extension, name, attachment->source);
+	PG_RETURN_OID(attachment->checkpoints);
+}

@@ -1,0 +1,82 @@
+/*
+ * attachment.h
+ *		How an attachment is written down in the catalogs.
+ *
+ * An attachment is three ordinary objects:
+ *
+ *	- the table of checkpoints;
+ *	- a view with no rows, whose columns are the settings.  It mentions every
+ *	  table and column that is needed, and says what for;
+ *	- a row trigger on the source, whose WHEN clause mentions the view.
+ *
+ * So PostgreSQL itself follows renames, refuses drops and changes of type or
+ * cascades them to the trigger, copies the trigger to new partitions, and
+ *dumps and restores it all.  The view could be the WHEN clause, but that is
+ *parsed again for every statement, and a view has an owner.
+ *
+ * Dumps hold these objects, so every release must read what an earlier one
+ * wrote.
+ */
+#ifndef SRT_ATTACHMENT_H
+#define SRT_ATTACHMENT_H
+
+#include "access/attnum.h"
+#include "nodes/pg_list.h"
+
+/* A column of the target, and what fills it. */
+typedef struct SrtTargetColumn
+{
+	AttrNumber attnum;
+	AttrNumber input; /* a column of the source, or else */
+	char *output;	  /* "label", "value", "state" or a register */
+} SrtTargetColumn;
+
+typedef struct SrtAttachment
+{
+	Datum def;
+	bool ignore_late;
+	char *search_path; /* for the target's own triggers */
+
+	Oid source;
+	AttrNumber value;
+	AttrNumber label; /* or InvalidAttrNumber */
+	List *key;		  /* of column numbers */
+	List *order_by;
+
+	Oid checkpoints;
+	List *checkpoint_key; /* its columns for key and for order_by */
+	List *checkpoint_order_by;
+	AttrNumber checkpoint;
+
+	Oid target;			  /* or InvalidOid */
+	List *target_columns; /* of SrtTargetColumn */
+} SrtAttachment;
+
+/* Wherever it is passed, "extension" is the schema that holds our objects. */
+extern Oid srt_def_type(Oid extension);
+extern Oid srt_trigger_function(Oid extension);
+
+/* The query of the view. */
+extern char *srt_attachment_query(const SrtAttachment *attachment,
+								  Oid extension);
+
+/*
+ * Reads a view, which the caller has locked.  Anyone can make a view, so this
+ * may be NULL, and even if not, says nothing of privileges.
+ */
+extern SrtAttachment *srt_read_attachment(Oid view, Oid extension);
+
+/* The WHEN clause, and the view that a stored one names, or InvalidOid. */
+extern char *srt_trigger_condition(Oid view);
+extern Oid srt_trigger_view(const char *condition);
+
+/* Quoted for SQL; a table's name has its schema. */
+extern char *srt_table_sql(Oid table);
+extern const char *srt_column_sql(Oid table, AttrNumber column);
+
+extern Oid srt_table_owner(Oid table);
+
+/* Raises an error unless the table has the same owner as the model. */
+extern void srt_check_owner(Oid model, Oid table);
+
+#endif /* SRT_ATTACHMENT_H */

@@ -1,0 +1,487 @@
+/*
+ * batch.c
+ *		Holds a statement's rows, and hands each key's over in order.
+ *
+ * In general that takes a sort by key and order_by, which costs as much again
+ * as inserting the rows did.  But mostly each key's rows arrive in order, only
+ * interleaved with other keys'.  A hash table of the keys sees that as they
+ * arrive, and then they are run as they came.  We give it up at the first row
+ * out of order, or when it outgrows its memory.
+ */
+#include "postgres.h"
+
+#include "access/table.h"
+#include "access/tableam.h"
+#include "access/xact.h"
+#include "catalog/pg_inherits.h"
+#include "catalog/pg_operator.h"
+#include "commands/tablecmds.h"
+#include "common/hashfn.h"
+#include "miscadmin.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+#include "utils/rel.h"
+#include "utils/snapmgr.h"
+#include "utils/tuplesort.h"
+#include "utils/tuplestore.h"
+
+#include "follow/batch.h"
+#include "follow/streams.h"
+
+/* What a key may take besides its runner: itself, and what registers hold. */
+#define KEY_OVERHEAD 512
+
+struct SrtBatch
+{
+	dlist_node link;
+	MemoryContextCallback unlink;
+	MemoryContext mcxt;
+	SubTransactionId subtransaction;
+	bool running;
+	const char *name;
+	SrtFollower *follower;
+	SrtCheckpoints *checkpoints;
+
+	Oid marked_trigger;
+	ItemPointerData marked_row;
+	const SrtLayout *layout; /* of the latest row's table */
+
+	/* While there is a hash table, a row's spare field is its key's number. */
+	Tuplestorestate *rows;
+	Datum *fields; /* of the row that is being added */
+	bool *nulls;
+
+	MemoryContext key_mcxt;
+	struct keys_hash *keys; /* or NULL if the rows must be sorted */
+	List *streams;			/* one for each key */
+	Size max_keys;
+};
+
+typedef struct KeyEntry
+{
+	int stream; /* its place in the list */
+	uint32 hash;
+	char status;
+} KeyEntry;
+
+static inline bool
+row_has_key(const SrtBatch *batch, int stream)
+{
+	return srt_compare_fields(batch->follower, 0, batch->follower->nkey,
+							  list_nth(batch->streams, stream), batch->fields,
+							  batch->nulls) == 0;
+}
+
+static inline uint32
+hash_row_key(const SrtBatch *batch)
+{
+	uint32 hash = 0;
+
+	for (int i = 0; i < batch->follower->nkey; i++)
+	{
+		const SrtSortColumn *column = &batch->follower->sort[i];
+
+		if (!batch->nulls[i])
+			hash = hash_combine(hash,
+								DatumGetUInt32(FunctionCall1Coll(
+									column->hash, column->sort.ssup_collation,
+									batch->fields[i])));
+	}
+	return hash;
+}
+
+/* The key that is looked up is always that of the row being added. */
+#define SH_PREFIX keys
+#define SH_ELEMENT_TYPE KeyEntry
+#define SH_KEY_TYPE int
+#define SH_KEY stream
+#define SH_HASH_KEY(table, key) hash_row_key((table)->private_data)
+#define SH_EQUAL(table, known, key) row_has_key((table)->private_data, known)
+#define SH_STORE_HASH
+#define SH_GET_HASH(table, entry) (entry)->hash
+#define SH_SCOPE static inline
+#define SH_DECLARE
+#define SH_DEFINE
+#include "lib/simplehash.h"
+
+/* Innermost first. */
+static dlist_head batches = DLIST_STATIC_INIT(batches);
+
+static void
+unlink_batch(void *arg)
+{
+	dlist_delete(&((SrtBatch *) arg)->link);
+}
+
+/* If the trigger manager ever let us down, rows would be missed silently. */
+static void
+check_none_left(XactEvent event, void *arg)
+{
+	if ((event == XACT_EVENT_PRE_COMMIT || event == XACT_EVENT_PRE_PREPARE) &&
+		!dlist_is_empty(&batches))
+		elog(ERROR, "an attachment still holds rows at commit");
+}
+
+static void
+link_batch(SrtBatch *batch)
+{
+	static bool checking = false;
+
+	if (!checking)
+		RegisterXactCallback(check_none_left, NULL);
+	checking = true;
+
+	dlist_push_head(&batches, &batch->link);
+	batch->unlink.func = unlink_batch;
+	batch->unlink.arg = batch;
+	MemoryContextRegisterResetCallback(batch->mcxt, &batch->unlink);
+}
+
+/*
+ * A statement that another trigger runs meanwhile adds to the same batch,
+ * unless it could be rolled back alone.
+ */
+SrtBatch *
+srt_current_batch(Oid view)
+{
+	dlist_iter iter;
+
+	dlist_foreach(iter, &batches)
+	{
+		SrtBatch *batch = dlist_container(SrtBatch, link, iter.cur);
+
+		if (batch->follower->view != view)
+			continue;
+		if (batch->running)
+			ereport(
+				ERROR,
+				(errcode(ERRCODE_INVALID_RECURSION),
+				 errmsg("attachment \"%s\" feeds its own source", batch->name),
+				 errdetail(
+					 "Writing its outputs led to an insert into "
+					 "table \"%s\".",
+					 get_rel_name(batch->follower->attachment->source))));
+		if (batch->subtransaction == GetCurrentSubTransactionId())
+			return batch;
+	}
+	return NULL;
+}
+
+SrtBatch *
+srt_begin_batch(Oid view, Oid extension, const char *name)
+{
+	SrtFollower *follower = srt_follower(view, extension);
+	MemoryContext mcxt = AllocSetContextCreate(
+		CurTransactionContext, "srt batch", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext old = MemoryContextSwitchTo(mcxt);
+	SrtBatch *batch = palloc0(sizeof(SrtBatch));
+
+	batch->mcxt = mcxt;
+	batch->subtransaction = GetCurrentSubTransactionId();
+	batch->name = pstrdup(name);
+	batch->follower = follower;
+	batch->checkpoints = srt_open_checkpoints(follower);
+	batch->rows = tuplestore_begin_heap(false, false, work_mem);
+	batch->fields = palloc0(follower->fields->natts * sizeof(Datum));
+	batch->nulls = palloc0(follower->fields->natts * sizeof(bool));
+	batch->key_mcxt =
+		AllocSetContextCreate(mcxt, "srt keys", ALLOCSET_DEFAULT_SIZES);
+	if (follower->hashable)
+		batch->keys = keys_create(batch->key_mcxt, 4, batch);
+	batch->max_keys = get_hash_memory_limit() /
+					  (srt_runner_size(follower->program) + KEY_OVERHEAD);
+
+	link_batch(batch);
+	MemoryContextSwitchTo(old);
+	return batch;
+}
+
+/* Returns the key's number, or -1 if we must sort after all. */
+static int
+note_key(SrtBatch *batch)
+{
+	SrtFollower *follower = batch->follower;
+	bool found;
+	KeyEntry *entry =
+		keys_insert(batch->keys, list_length(batch->streams), &found);
+	MemoryContext old;
+
+	if (found)
+	{
+		SrtStream *stream = list_nth(batch->streams, entry->stream);
+
+		if (srt_compare_fields(follower, follower->nkey, follower->nsort,
+							   stream, batch->fields, batch->nulls) > 0)
+			return -1;
+		srt_move_stream(follower, stream, batch->fields, batch->nulls);
+		return entry->stream;
+	}
+
+	if (batch->keys->members > batch->max_keys)
+		return -1;
+	old = MemoryContextSwitchTo(batch->key_mcxt);
+	batch->streams =
+		lappend(batch->streams, srt_stream(follower, batch->fields,
+										   batch->nulls, batch->key_mcxt));
+	MemoryContextSwitchTo(old);
+	return entry->stream;
+}
+
+srt_noreturn static void
+report_null_position(const SrtBatch *batch, Relation table, int field)
+{
+	ereport(ERROR, (errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+					errmsg("null value in column \"%s\" of table \"%s\"",
+						   get_attname(RelationGetRelid(table),
+									   batch->layout->columns[field], false),
+						   RelationGetRelationName(table)),
+					errdetail("Attachment \"%s\" orders rows by that column.",
+							  batch->name)));
+}
+
+void
+srt_add_to_batch(SrtBatch *batch, Relation table, TupleTableSlot *row)
+{
+	SrtFollower *follower = batch->follower;
+	int spare = follower->fields->natts - 1;
+
+	if (batch->layout == NULL ||
+		batch->layout->table != RelationGetRelid(table))
+		batch->layout = srt_layout(follower, table);
+
+	slot_getsomeattrs(row, batch->layout->last);
+	for (int i = 0; i < spare; i++)
+	{
+		batch->fields[i] = row->tts_values[batch->layout->columns[i] - 1];
+		batch->nulls[i] = row->tts_isnull[batch->layout->columns[i] - 1];
+	}
+	for (int i = follower->nkey; i < follower->nsort; i++)
+		if (batch->nulls[i])
+			report_null_position(batch, table, i);
+
+	if (batch->keys != NULL)
+	{
+		int key = note_key(batch);
+
+		batch->fields[spare] = Int64GetDatum(key);
+		if (key < 0)
+		{
+			batch->keys = NULL;
+			MemoryContextReset(batch->key_mcxt);
+		}
+	}
+	tuplestore_putvalues(batch->rows, follower->fields, batch->fields,
+						 batch->nulls);
+}
+
+void
+srt_mark_batch(SrtBatch *batch, const TriggerData *event)
+{
+	batch->marked_trigger = event->tg_trigger->tgoid;
+	batch->marked_row = event->tg_trigslot->tts_tid;
+}
+
+bool
+srt_batch_has_mark(const SrtBatch *batch, const TriggerData *event)
+{
+	return batch->marked_trigger == event->tg_trigger->tgoid &&
+		   memcmp(&batch->marked_row, &event->tg_trigslot->tts_tid,
+				  sizeof(ItemPointerData)) == 0;
+}
+
+static bool
+next_stored_row(SrtBatch *batch, TupleTableSlot *row)
+{
+	CHECK_FOR_INTERRUPTS();
+	if (!tuplestore_gettupleslot(batch->rows, true, false, row))
+		return false;
+	slot_getallattrs(row);
+	return true;
+}
+
+static int
+compare_keys(const void *a, const void *b, void *arg)
+{
+	SrtFollower *follower = arg;
+	const SrtStream *right = lfirst((const ListCell *) b);
+
+	return srt_compare_fields(follower, 0, follower->nkey,
+							  lfirst((const ListCell *) a), right->fields,
+							  right->nulls);
+}
+
+static void
+run_as_they_came(SrtBatch *batch, SrtStreams *streams, TupleTableSlot *row)
+{
+	int spare = batch->follower->fields->natts - 1;
+	List *sorted = list_copy(batch->streams);
+	ListCell *cell;
+
+	if (list_length(sorted) > 1)
+		qsort_arg(sorted->elements, list_length(sorted), sizeof(ListCell),
+				  compare_keys, batch->follower);
+	foreach(cell, sorted)
+		srt_open_stream(streams, lfirst(cell));
+	while (next_stored_row(batch, row))
+		srt_take_row(streams,
+					 list_nth(batch->streams,
+							  (int) DatumGetInt64(row->tts_values[spare])),
+					 row);
+	foreach(cell, sorted)
+	{
+		CHECK_FOR_INTERRUPTS();
+		srt_save_stream(streams, lfirst(cell));
+	}
+}
+
+/* By key, then order_by, then the spare field. */
+static Tuplesortstate *
+begin_sort(const SrtFollower *follower)
+{
+	int n = follower->nsort;
+	AttrNumber *fields = palloc((n + 1) * sizeof(AttrNumber));
+	Oid *operators = palloc((n + 1) * sizeof(Oid));
+	Oid *collations = palloc0((n + 1) * sizeof(Oid));
+
+	for (int i = 0; i < n; i++)
+	{
+		fields[i] = (AttrNumber) (i + 1);
+		operators[i] = follower->sort[i].less;
+		collations[i] = follower->sort[i].sort.ssup_collation;
+	}
+	fields[n] = (AttrNumber) follower->fields->natts;
+	operators[n] = Int8LessOperator;
+	return tuplesort_begin_heap(follower->fields, n + 1, fields, operators,
+								collations, palloc0((n + 1) * sizeof(bool)),
+								work_mem, NULL, TUPLESORT_NONE);
+}
+
+/* Rows are numbered so that of two at one position, the later is late. */
+static Tuplesortstate *
+sort_rows(SrtBatch *batch, TupleTableSlot *row)
+{
+	TupleDesc desc = batch->follower->fields;
+	Tuplesortstate *sort = begin_sort(batch->follower);
+	TupleTableSlot *numbered = MakeSingleTupleTableSlot(desc, &TTSOpsVirtual);
+
+	for (int64 number = 0; next_stored_row(batch, row); number++)
+	{
+		ExecClearTuple(numbered);
+		memcpy(numbered->tts_values, row->tts_values,
+			   desc->natts * sizeof(Datum));
+		memcpy(numbered->tts_isnull, row->tts_isnull,
+			   desc->natts * sizeof(bool));
+		numbered->tts_values[desc->natts - 1] = Int64GetDatum(number);
+		tuplesort_puttupleslot(sort, ExecStoreVirtualTuple(numbered));
+	}
+	tuplestore_clear(batch->rows);
+	tuplesort_performsort(sort);
+	return sort;
+}
+
+static void
+run_sorted(SrtBatch *batch, SrtStreams *streams, TupleTableSlot *row)
+{
+	SrtFollower *follower = batch->follower;
+	Tuplesortstate *sort = sort_rows(batch, row);
+	SrtStream *stream = NULL;
+
+	while (tuplesort_gettupleslot(sort, true, false, row, NULL))
+	{
+		CHECK_FOR_INTERRUPTS();
+		slot_getallattrs(row);
+		if (stream != NULL &&
+			srt_compare_fields(follower, 0, follower->nkey, stream,
+							   row->tts_values, row->tts_isnull) != 0)
+		{
+			srt_save_stream(streams, stream);
+			MemoryContextReset(batch->key_mcxt);
+			stream = NULL;
+		}
+		if (stream == NULL)
+		{
+			stream = srt_stream(follower, row->tts_values, row->tts_isnull,
+								batch->key_mcxt);
+			srt_open_stream(streams, stream);
+		}
+		srt_take_row(streams, stream, row);
+	}
+	if (stream != NULL)
+		srt_save_stream(streams, stream);
+	tuplesort_end(sort);
+}
+
+void
+srt_run_batch(SrtBatch *batch)
+{
+	MemoryContext old = MemoryContextSwitchTo(batch->mcxt);
+	TupleTableSlot *row =
+		MakeSingleTupleTableSlot(batch->follower->fields, &TTSOpsMinimalTuple);
+	SrtStreams *streams =
+		srt_begin_streams(batch->follower, batch->checkpoints, batch->name);
+
+	batch->running = true;
+	if (batch->keys != NULL)
+		run_as_they_came(batch, streams, row);
+	else
+		run_sorted(batch, streams, row);
+	tuplestore_end(batch->rows);
+	srt_end_streams(streams);
+
+	MemoryContextSwitchTo(old);
+	MemoryContextDelete(batch->mcxt);
+}
+
+static void
+add_table(SrtBatch *batch, Relation table, Snapshot snapshot)
+{
+	TupleTableSlot *row = table_slot_create(table, NULL);
+	TableScanDesc scan =
+		table_beginscan_strat(table, snapshot, 0, NULL, true, false);
+	MemoryContext scratch = AllocSetContextCreate(
+		CurrentMemoryContext, "srt row", ALLOCSET_DEFAULT_SIZES);
+
+	/* An empty table is checked like any other. */
+	(void) srt_layout(batch->follower, table);
+	while (table_scan_getnextslot(scan, ForwardScanDirection, row))
+	{
+		MemoryContext old = MemoryContextSwitchTo(scratch);
+
+		CHECK_FOR_INTERRUPTS();
+		srt_add_to_batch(batch, table, row);
+		MemoryContextSwitchTo(old);
+		MemoryContextReset(scratch);
+	}
+	MemoryContextDelete(scratch);
+	table_endscan(scan);
+	ExecDropSingleTupleTableSlot(row);
+}
+
+/*
+ * Like the check of a new foreign key, this must see every committed row,
+ * whatever the transaction's snapshot and the table's row security say.
+ */
+void
+srt_run_existing_rows(Oid view, Oid extension, const char *name, Oid table)
+{
+	List *tables = find_all_inheritors(table, ShareRowExclusiveLock, NULL);
+	Snapshot snapshot = RegisterSnapshot(GetLatestSnapshot());
+	SrtBatch *batch;
+	ListCell *cell;
+
+	if (srt_current_batch(view) != NULL)
+		ereport(ERROR, (errcode(ERRCODE_OBJECT_IN_USE),
+						errmsg("attachment \"%s\" is in use", name)));
+	batch = srt_begin_batch(view, extension, name);
+	foreach(cell, tables)
+	{
+		Relation part = table_open(lfirst_oid(cell), NoLock);
+
+		CheckTableNotInUse(part, "attach");
+		if (part->rd_rel->relkind == RELKIND_RELATION)
+			add_table(batch, part, snapshot);
+		table_close(part, NoLock);
+	}
+	UnregisterSnapshot(snapshot);
+	srt_run_batch(batch);
+}

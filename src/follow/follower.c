@@ -1,0 +1,383 @@
+/*
+ * follower.c
+ *		Checks attachments, and caches them ready to run.
+ *
+ * An attachment acts as the owner of its source, so that writers need no
+ * privilege but INSERT.  Anyone may put our trigger function on a table, and
+ * anyone may write a view, so before each is believed we see that
+ *
+ *	- the view and the checkpoints belong to the owner of the source, and
+ *	- the rows come from that source, or from a partition of it.
+ *
+ * Only a role's members can make it own something.  So whoever wrote the
+ * settings could act as that role anyway.
+ */
+#include "postgres.h"
+
+#include "catalog/partition.h"
+#include "miscadmin.h"
+#include "storage/lmgr.h"
+#include "utils/builtins.h"
+#include "utils/guc.h"
+#include "utils/inval.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+#include "utils/rel.h"
+#include "utils/syscache.h"
+#include "utils/typcache.h"
+
+#include "follow/follower.h"
+#include "pg/type.h"
+
+/* In CacheMemoryContext, as are the followers' own contexts. */
+static List *followers = NIL;
+
+/* Tells whether anything was invalidated while a follower was being made. */
+static uint64 invalidations = 0;
+
+void
+srt_report_forged(void)
+{
+	ereport(ERROR,
+			(errcode(ERRCODE_E_R_I_E_TRIGGER_PROTOCOL_VIOLATED),
+			 errmsg("trigger or its view is not as srt_attach() made it"),
+			 errhint("Drop the trigger, and call srt_attach().")));
+}
+
+void
+srt_become_owner(const SrtFollower *follower, SrtCaller *caller)
+{
+	GetUserIdAndSecContext(&caller->user, &caller->security_context);
+	SetUserIdAndSecContext(follower->owner, caller->security_context |
+												SECURITY_LOCAL_USERID_CHANGE);
+	caller->settings_level = NewGUCNestLevel();
+	(void) set_config_option("search_path", follower->attachment->search_path,
+							 PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true,
+							 0, false);
+}
+
+void
+srt_become_caller(const SrtCaller *caller)
+{
+	AtEOXact_GUC(false, caller->settings_level);
+	SetUserIdAndSecContext(caller->user, caller->security_context);
+}
+
+SPIPlanPtr
+srt_keep_plan(const char *sql, int nargs, Oid *types)
+{
+	SPIPlanPtr plan = SPI_prepare(sql, nargs, types);
+
+	if (plan == NULL || SPI_keepplan(plan) != 0)
+		elog(ERROR, "could not prepare \"%s\"", sql);
+	return plan;
+}
+
+/* The field for a column of the source, added if there is none. */
+static int
+field_for(SrtFollower *follower, AttrNumber column)
+{
+	int field = 0;
+
+	follower->columns = list_append_unique_int(follower->columns, column);
+	while (list_nth_int(follower->columns, field) != column)
+		field++;
+	return field;
+}
+
+static void
+choose_fields(SrtFollower *follower)
+{
+	const SrtAttachment *attachment = follower->attachment;
+	ListCell *cell;
+	int ncolumns;
+
+	follower->columns =
+		list_concat_copy(attachment->key, attachment->order_by);
+	follower->nkey = list_length(attachment->key);
+	follower->nsort = list_length(follower->columns);
+	follower->value_field = field_for(follower, attachment->value);
+	follower->label_field = attachment->label == InvalidAttrNumber ?
+								-1 :
+								field_for(follower, attachment->label);
+	foreach(cell, attachment->target_columns)
+	{
+		SrtTargetColumn *column = lfirst(cell);
+
+		if (column->output == NULL)
+			(void) field_for(follower, column->input);
+	}
+
+	ncolumns = list_length(follower->columns);
+	follower->fields = CreateTemplateTupleDesc(ncolumns + 1);
+	for (int field = 0; field <= ncolumns; field++)
+	{
+		AttrNumber attnum = (AttrNumber) (field + 1);
+		int column = 0;
+		Oid type = INT8OID;
+		int32 typmod = -1;
+		Oid collation = InvalidOid;
+
+		if (field < ncolumns)
+		{
+			column = list_nth_int(follower->columns, field);
+			get_atttypetypmodcoll(attachment->source, (AttrNumber) column,
+								  &type, &typmod, &collation);
+		}
+		TupleDescInitEntry(follower->fields, attnum, srt_field_name(column),
+						   type, typmod, 0);
+		TupleDescInitEntryCollation(follower->fields, attnum, collation);
+	}
+}
+
+static void
+prepare_sorting(SrtFollower *follower)
+{
+	follower->sort = palloc0(follower->nsort * sizeof(SrtSortColumn));
+	follower->hashable = true;
+	for (int i = 0; i < follower->nsort; i++)
+	{
+		Form_pg_attribute field = TupleDescAttr(follower->fields, i);
+		SrtSortColumn *column = &follower->sort[i];
+		TypeCacheEntry *type = lookup_type_cache(
+			getBaseType(field->atttypid),
+			TYPECACHE_LT_OPR | TYPECACHE_EQ_OPR | TYPECACHE_HASH_PROC);
+
+		if (!OidIsValid(type->lt_opr))
+			srt_report_forged();
+		column->type = type->type_id;
+		column->less = type->lt_opr;
+		column->equal = get_opcode(type->eq_opr);
+		column->sort.ssup_cxt = follower->mcxt;
+		column->sort.ssup_collation = field->attcollation;
+		PrepareSortSupportFromOrderingOp(column->less, &column->sort);
+
+		if (OidIsValid(type->hash_proc))
+		{
+			column->hash = palloc(sizeof(FmgrInfo));
+			fmgr_info(type->hash_proc, column->hash);
+		}
+		else if (i < follower->nkey)
+			follower->hashable = false;
+	}
+}
+
+static void
+compile(SrtFollower *follower)
+{
+	Form_pg_attribute value =
+		TupleDescAttr(follower->fields, follower->value_field);
+	SrtCaller caller;
+
+	/* Reading a constant may run the checks of someone's SQL domain. */
+	srt_become_owner(follower, &caller);
+	follower->program =
+		srt_compile(srt_def_from_datum(follower->attachment->def),
+					srt_domain(value->atttypid, value->attcollation));
+	srt_become_caller(&caller);
+}
+
+static void
+lock_tables(const SrtAttachment *attachment)
+{
+	LockRelationOid(attachment->checkpoints, RowExclusiveLock);
+	if (OidIsValid(attachment->target))
+		LockRelationOid(attachment->target, RowExclusiveLock);
+}
+
+static void
+free_plans(void *arg)
+{
+	SrtFollower *follower = arg;
+
+	if (follower->insert_checkpoint != NULL)
+		SPI_freeplan(follower->insert_checkpoint);
+	if (follower->insert_outputs != NULL)
+		SPI_freeplan(follower->insert_outputs);
+}
+
+/* The follower goes with the transaction unless its context is moved. */
+static SrtFollower *
+make_follower(Oid view, Oid extension)
+{
+	MemoryContext mcxt = AllocSetContextCreate(
+		TopTransactionContext, "srt follower", ALLOCSET_START_SMALL_SIZES);
+	MemoryContext old = MemoryContextSwitchTo(mcxt);
+	SrtFollower *follower = palloc0(sizeof(SrtFollower));
+	MemoryContextCallback *callback = palloc0(sizeof(MemoryContextCallback));
+	HASHCTL layouts = {
+		.keysize = sizeof(Oid), .entrysize = sizeof(SrtLayout), .hcxt = mcxt};
+
+	follower->view = view;
+	follower->mcxt = mcxt;
+	follower->attachment = srt_read_attachment(view, extension);
+	if (follower->attachment == NULL)
+		srt_report_forged();
+
+	follower->owner = srt_table_owner(follower->attachment->source);
+	srt_check_owner(follower->attachment->source, view);
+	srt_check_owner(follower->attachment->source,
+					follower->attachment->checkpoints);
+	lock_tables(follower->attachment);
+
+	choose_fields(follower);
+	prepare_sorting(follower);
+	compile(follower);
+	follower->layouts = hash_create("srt layouts", 8, &layouts,
+									HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
+
+	callback->func = free_plans;
+	callback->arg = follower;
+	MemoryContextRegisterResetCallback(mcxt, callback);
+	MemoryContextSwitchTo(old);
+	return follower;
+}
+
+static bool
+uses_table(const SrtFollower *follower, Oid table)
+{
+	return table == follower->view || table == follower->attachment->source ||
+		   table == follower->attachment->checkpoints ||
+		   table == follower->attachment->target ||
+		   hash_search(follower->layouts, &table, HASH_FIND, NULL) != NULL;
+}
+
+static void
+table_changed(Datum arg, Oid table)
+{
+	ListCell *cell;
+
+	invalidations++;
+	foreach(cell, followers)
+	{
+		SrtFollower *follower = lfirst(cell);
+
+		if (!OidIsValid(table) || uses_table(follower, table))
+			follower->stale = true;
+	}
+}
+
+static void
+catalog_changed(Datum arg, int cache, uint32 hash)
+{
+	table_changed(arg, InvalidOid);
+}
+
+/* A stale follower may still be in use, until the transaction ends. */
+static SrtFollower *
+find_follower(Oid view)
+{
+	ListCell *cell;
+
+	foreach(cell, followers)
+	{
+		SrtFollower *follower = lfirst(cell);
+
+		if (follower->stale)
+		{
+			MemoryContextSetParent(follower->mcxt, TopTransactionContext);
+			followers = foreach_delete_current(followers, cell);
+		}
+		else if (follower->view == view)
+			return follower;
+	}
+	return NULL;
+}
+
+static void
+watch_catalogs(void)
+{
+	static bool watching = false;
+
+	if (watching)
+		return;
+	CacheRegisterRelcacheCallback(table_changed, (Datum) 0);
+
+	/* Plans spell out schemas' names, and programs hold functions. */
+	CacheRegisterSyscacheCallback(NAMESPACEOID, catalog_changed, (Datum) 0);
+	CacheRegisterSyscacheCallback(PROCOID, catalog_changed, (Datum) 0);
+	watching = true;
+}
+
+SrtFollower *
+srt_follower(Oid view, Oid extension)
+{
+	SrtFollower *follower;
+	uint64 before;
+	MemoryContext old;
+
+	watch_catalogs();
+
+	/* Taking a lock is when we hear of others' changes. */
+	LockRelationOid(view, AccessShareLock);
+	follower = find_follower(view);
+	if (follower != NULL)
+	{
+		lock_tables(follower->attachment);
+		if (!follower->stale)
+			return follower;
+	}
+
+	before = invalidations;
+	follower = make_follower(view, extension);
+	if (invalidations == before)
+	{
+		old = MemoryContextSwitchTo(CacheMemoryContext);
+		followers = lappend(followers, follower);
+		MemoryContextSwitchTo(old);
+		MemoryContextSetParent(follower->mcxt, CacheMemoryContext);
+	}
+	return follower;
+}
+
+/* A partition has the source's columns, but perhaps in another order. */
+static AttrNumber
+find_column(const SrtFollower *follower, Relation table, int field)
+{
+	char *name = get_attname(
+		follower->attachment->source,
+		(AttrNumber) list_nth_int(follower->columns, field), false);
+	AttrNumber attnum = get_attnum(RelationGetRelid(table), name);
+	Form_pg_attribute column;
+
+	if (attnum <= 0)
+		srt_report_forged();
+	column = TupleDescAttr(RelationGetDescr(table), attnum - 1);
+	if (column->atttypid != TupleDescAttr(follower->fields, field)->atttypid)
+		srt_report_forged();
+	if (column->attgenerated != '\0' &&
+		column->attgenerated != ATTRIBUTE_GENERATED_STORED)
+		ereport(ERROR,
+				(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				 errmsg("cannot follow virtual generated column \"%s\"", name),
+				 errdetail("Triggers are not shown its value.")));
+	return attnum;
+}
+
+const SrtLayout *
+srt_layout(SrtFollower *follower, Relation table)
+{
+	Oid source = follower->attachment->source;
+	SrtLayout layout = {RelationGetRelid(table), 0, NULL};
+	int ncolumns = list_length(follower->columns);
+	SrtLayout *entry =
+		hash_search(follower->layouts, &layout.table, HASH_FIND, NULL);
+
+	if (entry != NULL)
+		return entry;
+	if (layout.table != source &&
+		!(table->rd_rel->relispartition &&
+		  list_member_oid(get_partition_ancestors(layout.table), source)))
+		srt_report_forged();
+
+	layout.columns =
+		MemoryContextAlloc(follower->mcxt, ncolumns * sizeof(AttrNumber));
+	for (int field = 0; field < ncolumns; field++)
+	{
+		layout.columns[field] = find_column(follower, table, field);
+		layout.last = Max(layout.last, layout.columns[field]);
+	}
+	entry = hash_search(follower->layouts, &layout.table, HASH_ENTER, NULL);
+	*entry = layout;
+	return entry;
+}

@@ -1,0 +1,98 @@
+/*
+ * follower.h
+ *		An attachment that has been checked and made ready to run, as each
+ *		backend caches it.
+ */
+#ifndef SRT_FOLLOWER_H
+#define SRT_FOLLOWER_H
+
+#include "executor/spi.h"
+#include "utils/hsearch.h"
+#include "utils/relcache.h"
+#include "utils/sortsupport.h"
+
+#include "compat.h"
+#include "follow/attachment.h"
+#include "run/program.h"
+
+/* A column of key or order_by. */
+typedef struct SrtSortColumn
+{
+	Oid type; /* the base type, which the checkpoints have */
+	Oid less;
+	Oid equal;
+	FmgrInfo *hash; /* or NULL */
+	SortSupportData sort;
+} SrtSortColumn;
+
+typedef struct SrtFollower
+{
+	Oid view;
+	Oid owner;
+	const SrtAttachment *attachment;
+	SrtProgram *program;
+	MemoryContext mcxt;
+	bool stale;
+
+	/*
+	 * The fields of a row as it is held until its statement ends: key, then
+	 * order_by, then the other columns that are needed, then a spare bigint.
+	 */
+	TupleDesc fields;
+	List *columns; /* the source's column for all but the spare */
+	int nkey;
+	int nsort; /* key and order_by together */
+	SrtSortColumn *sort;
+	bool hashable; /* all of the key */
+	int value_field;
+	int label_field; /* or -1 */
+	HTAB *layouts;
+
+	/* These are made on first use, by srt_keep_plan(). */
+	SPIPlanPtr insert_checkpoint;
+	SPIPlanPtr insert_outputs;
+} SrtFollower;
+
+/* Where the fields are in the source, or in one of its partitions. */
+typedef struct SrtLayout
+{
+	Oid table;
+	AttrNumber last;
+	AttrNumber *columns;
+} SrtLayout;
+
+/* The name of the field for a column, chosen not to clash with a register. */
+static inline char *
+srt_field_name(int column)
+{
+	return psprintf("\001%d", column);
+}
+
+/* Who the current user was. */
+typedef struct SrtCaller
+{
+	Oid user;
+	int security_context;
+	int settings_level;
+} SrtCaller;
+
+/*
+ * Locks the view, the checkpoints and the target.  The result is good until
+ * the transaction ends.
+ */
+extern SrtFollower *srt_follower(Oid view, Oid extension);
+
+/* Raises an error unless the table is the source or one of its partitions. */
+extern const SrtLayout *srt_layout(SrtFollower *follower, Relation table);
+
+/* What SECURITY DEFINER with SET search_path does.  An error undoes it. */
+extern void srt_become_owner(const SrtFollower *follower, SrtCaller *caller);
+extern void srt_become_caller(const SrtCaller *caller);
+
+/* Needs a connection to SPI. */
+extern SPIPlanPtr srt_keep_plan(const char *sql, int nargs, Oid *types);
+
+/* Raises an error for a trigger or view that srt_attach() did not make. */
+srt_noreturn extern void srt_report_forged(void);
+
+#endif /* SRT_FOLLOWER_H */

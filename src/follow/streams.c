@@ -1,0 +1,339 @@
+/*
+ * streams.c
+ *		Advances the runs of a statement's keys.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/datum.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+#include "utils/rls.h"
+
+#include "domain/datum.h"
+#include "follow/streams.h"
+#include "pg/label.h"
+#include "pg/type.h"
+
+struct SrtStreams
+{
+	SrtFollower *follower;
+	SrtCheckpoints *checkpoints;
+	MemoryContext mcxt;
+	MemoryContext scratch; /* emptied after each call */
+	SrtCaller caller;
+	SrtLabelReader *labels; /* or NULL */
+	SrtLabel no_label;
+	SrtOutputs *outputs; /* NULL until there are some */
+	SrtColumns *columns;
+
+	/* For the context of errors. */
+	ErrorContextCallback callback;
+	const char *name;
+	const char *position;
+};
+
+static void
+copy_fields(const SrtFollower *follower, int first, SrtStream *stream,
+			const Datum *fields, const bool *nulls)
+{
+	for (int i = first; i < follower->nsort; i++)
+	{
+		Form_pg_attribute field = TupleDescAttr(follower->fields, i);
+
+		if (field->attbyval)
+			stream->fields[i] = fields[i];
+		else
+		{
+			MemoryContext old = MemoryContextSwitchTo(stream->mcxt);
+
+			if (!stream->nulls[i])
+				pfree(DatumGetPointer(stream->fields[i]));
+			if (!nulls[i])
+				stream->fields[i] = datumCopy(fields[i], false, field->attlen);
+			MemoryContextSwitchTo(old);
+		}
+		stream->nulls[i] = nulls[i];
+	}
+}
+
+SrtStream *
+srt_stream(const SrtFollower *follower, const Datum *fields, const bool *nulls,
+		   MemoryContext mcxt)
+{
+	int n = follower->nsort;
+	SrtStream *stream = MemoryContextAllocZero(
+		mcxt, sizeof(SrtStream) + n * (sizeof(Datum) + sizeof(bool)));
+
+	stream->mcxt = mcxt;
+	stream->fields = (Datum *) (stream + 1);
+	stream->nulls = (bool *) (stream->fields + n);
+	memset(stream->nulls, true, n * sizeof(bool));
+	copy_fields(follower, 0, stream, fields, nulls);
+	return stream;
+}
+
+void
+srt_move_stream(const SrtFollower *follower, SrtStream *stream,
+				const Datum *fields, const bool *nulls)
+{
+	copy_fields(follower, follower->nkey, stream, fields, nulls);
+}
+
+/* "(device, ts)=(7, 2024-01-01)", as a unique index would report it. */
+static char *
+describe_fields(const SrtFollower *follower, int first, int end,
+				const Datum *fields, const bool *nulls)
+{
+	StringInfo names = makeStringInfo();
+	StringInfo values = makeStringInfo();
+
+	for (int i = first; i < end; i++)
+	{
+		const char *comma = i > first ? ", " : "";
+		Oid print;
+		bool is_varlena;
+
+		getTypeOutputInfo(follower->sort[i].type, &print, &is_varlena);
+		appendStringInfo(
+			names, "%s%s", comma,
+			srt_column_sql(follower->attachment->source,
+						   (AttrNumber) list_nth_int(follower->columns, i)));
+		appendStringInfo(values, "%s%s", comma,
+						 nulls[i] ? "null" :
+									OidOutputFunctionCall(print, fields[i]));
+	}
+	return psprintf("(%s)=(%s)", names->data, values->data);
+}
+
+static char *
+describe_key(const SrtFollower *follower, const SrtStream *stream)
+{
+	if (follower->nkey == 0)
+		return NULL;
+	return describe_fields(follower, 0, follower->nkey, stream->fields,
+						   stream->nulls);
+}
+
+static char *
+describe_position(const SrtFollower *follower, const Datum *fields,
+				  const bool *nulls)
+{
+	return describe_fields(follower, follower->nkey, follower->nsort, fields,
+						   nulls);
+}
+
+static bool
+may_read(Oid user, Oid table)
+{
+	return pg_class_aclcheck(table, user, ACL_SELECT) == ACLCHECK_OK &&
+		   check_enable_rls(table, user, true) != RLS_ENABLED;
+}
+
+/* What earlier rows left behind is not for those who may only insert. */
+static bool
+may_see_history(const SrtStreams *streams)
+{
+	const SrtAttachment *attachment = streams->follower->attachment;
+	Oid user = streams->caller.user;
+
+	return has_privs_of_role(user, streams->follower->owner) ||
+		   may_read(user, attachment->source) ||
+		   may_read(user, attachment->checkpoints);
+}
+
+srt_noreturn static void
+report_late(const SrtStreams *streams, const SrtStream *stream,
+			const TupleTableSlot *row)
+{
+	const SrtFollower *follower = streams->follower;
+	char *key = describe_key(follower, stream);
+	char *position =
+		describe_position(follower, row->tts_values, row->tts_isnull);
+
+	ereport(
+		ERROR,
+		(errcode(ERRCODE_SRT_LATE_ROW),
+		 key ? errmsg("row is late for key %s", key) : errmsg("row is late"),
+		 may_see_history(streams) ?
+			 errdetail(
+				 "It has %s, and the last row taken had %s.", position,
+				 describe_position(follower, stream->fields, stream->nulls)) :
+			 errdetail("It has %s.", position),
+		 errhint("Each row of a key must sort after the one before it. "
+				 "Attach with late => 'ignore' to pass over late rows.")));
+}
+
+srt_noreturn static void
+report_stuck(SrtStreams *streams, const SrtStream *stream, const SrtRow *row)
+{
+	const SrtFollower *follower = streams->follower;
+
+	streams->position =
+		describe_position(follower, stream->fields, stream->nulls);
+	if (may_see_history(streams))
+		srt_report_stuck(stream->runner, row, describe_key(follower, stream));
+	ereport(ERROR,
+			(errcode(ERRCODE_SRT_STUCK), errmsg("transducer is stuck")));
+}
+
+static void
+add_error_context(void *arg)
+{
+	const SrtStreams *streams = arg;
+
+	if (streams->position != NULL)
+		errcontext("attachment \"%s\", at the row with %s", streams->name,
+				   streams->position);
+	else
+		errcontext("attachment \"%s\"", streams->name);
+}
+
+SrtStreams *
+srt_begin_streams(SrtFollower *follower, SrtCheckpoints *checkpoints,
+				  const char *name)
+{
+	SrtStreams *streams = palloc0(sizeof(SrtStreams));
+
+	streams->follower = follower;
+	streams->checkpoints = checkpoints;
+	streams->mcxt = CurrentMemoryContext;
+	streams->scratch = AllocSetContextCreate(CurrentMemoryContext, "srt row",
+											 ALLOCSET_DEFAULT_SIZES);
+	streams->no_label = srt_label_of(NULL);
+	if (follower->label_field >= 0)
+		streams->labels = srt_label_reader(
+			TupleDescAttr(follower->fields, follower->label_field)->atttypid);
+
+	streams->name = name;
+	streams->callback.callback = add_error_context;
+	streams->callback.arg = streams;
+	streams->callback.previous = error_context_stack;
+	error_context_stack = &streams->callback;
+
+	srt_become_owner(follower, &streams->caller);
+	srt_begin_checkpoints(checkpoints);
+	return streams;
+}
+
+void
+srt_end_streams(SrtStreams *streams)
+{
+	srt_end_checkpoints(streams->checkpoints);
+	if (streams->outputs != NULL)
+		srt_insert_outputs(streams->outputs);
+	srt_become_caller(&streams->caller);
+	error_context_stack = streams->callback.previous;
+}
+
+static void
+leave_scratch(SrtStreams *streams)
+{
+	MemoryContextSwitchTo(streams->mcxt);
+	MemoryContextReset(streams->scratch);
+}
+
+void
+srt_open_stream(SrtStreams *streams, SrtStream *stream)
+{
+	SrtFollower *follower = streams->follower;
+	Datum *fields;
+	bool *nulls;
+	Datum checkpoint;
+	SrtDef *def;
+
+	MemoryContextSwitchTo(streams->scratch);
+	fields = palloc(follower->nsort * sizeof(Datum));
+	nulls = palloc(follower->nsort * sizeof(bool));
+	memcpy(fields, stream->fields, follower->nkey * sizeof(Datum));
+	memcpy(nulls, stream->nulls, follower->nkey * sizeof(bool));
+	checkpoint =
+		srt_lock_checkpoint(streams->checkpoints, fields, nulls, &stream->row);
+	srt_move_stream(follower, stream, fields, nulls);
+	def = srt_def_from_datum(checkpoint);
+
+	MemoryContextSwitchTo(stream->mcxt);
+	stream->runner = srt_resume(follower->program, def);
+
+	/* Someone has given this key other constants, or other rules. */
+	if (stream->runner == NULL)
+		stream->runner = srt_runner(srt_compile(srt_def_from_datum(checkpoint),
+												follower->program->domain));
+	leave_scratch(streams);
+}
+
+static void
+emit(SrtStreams *streams, SrtStream *stream, const SrtOutput *output,
+	 TupleTableSlot *fields)
+{
+	SrtProgram *program = stream->runner->program;
+	bool shared = program == streams->follower->program;
+	SrtColumns **columns = shared ? &streams->columns : &stream->columns;
+
+	if (*columns == NULL)
+	{
+		MemoryContextSwitchTo(streams->mcxt);
+		if (streams->outputs == NULL)
+			streams->outputs = srt_begin_outputs(streams->follower);
+		MemoryContextSwitchTo(shared ? streams->mcxt : stream->mcxt);
+		*columns = srt_target_columns(streams->outputs, program);
+		MemoryContextSwitchTo(streams->scratch);
+	}
+	srt_add_output(streams->outputs, *columns, stream->runner, output, fields);
+}
+
+static void
+step(SrtStreams *streams, SrtStream *stream, TupleTableSlot *fields)
+{
+	const SrtFollower *follower = streams->follower;
+	SrtRow row;
+	SrtOutput output;
+
+	if (streams->labels != NULL)
+		srt_read_label(streams->labels,
+					   fields->tts_values[follower->label_field],
+					   fields->tts_isnull[follower->label_field], &row.label);
+	else
+		row.label = streams->no_label;
+	srt_value_from_datum(
+		follower->program->domain, fields->tts_values[follower->value_field],
+		fields->tts_isnull[follower->value_field], &row.value);
+
+	if (!srt_step(stream->runner, &row, &output))
+		report_stuck(streams, stream, &row);
+	if (output.label != NULL && OidIsValid(follower->attachment->target))
+		emit(streams, stream, &output, fields);
+}
+
+void
+srt_take_row(SrtStreams *streams, SrtStream *stream, TupleTableSlot *fields)
+{
+	SrtFollower *follower = streams->follower;
+
+	MemoryContextSwitchTo(streams->scratch);
+	if (stream->nulls[follower->nkey] ||
+		srt_compare_fields(follower, follower->nkey, follower->nsort, stream,
+						   fields->tts_values, fields->tts_isnull) < 0)
+	{
+		srt_move_stream(follower, stream, fields->tts_values,
+						fields->tts_isnull);
+		stream->advanced = true;
+		step(streams, stream, fields);
+	}
+	else if (!follower->attachment->ignore_late)
+		report_late(streams, stream, fields);
+	leave_scratch(streams);
+}
+
+void
+srt_save_stream(SrtStreams *streams, SrtStream *stream)
+{
+	if (!stream->advanced)
+		return;
+	MemoryContextSwitchTo(streams->scratch);
+	srt_save_checkpoint(streams->checkpoints, stream->fields,
+						srt_def_to_datum(srt_checkpoint(stream->runner)),
+						&stream->row);
+	leave_scratch(streams);
+}

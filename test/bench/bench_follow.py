@@ -1,0 +1,172 @@
+"""What following a table costs: history, bulk COPY and single rows."""
+
+import itertools
+import statistics
+import time
+
+import measure
+
+KEYS = 1000
+BULK = 1_000_000
+SINGLES = 5000
+
+OVERHEAT = """
+    const high = 100, low = 90;
+    register peak;
+    state normal {
+        when value > high
+            then set peak = value emit value as 'raised' goto alarm;
+        else skip;
+    }
+    state alarm {
+        when value < low then emit peak as 'cleared' goto normal;
+        else set peak = greatest(peak, value);
+    }"""
+
+# The same rules and the same guarantees: turns for each key, no late rows.
+BY_HAND = """
+    CREATE TABLE states (device int PRIMARY KEY, ts timestamptz,
+                         alarm boolean NOT NULL DEFAULT false, peak float8)
+        WITH (fillfactor = 70);
+    CREATE FUNCTION overheat() RETURNS trigger LANGUAGE plpgsql AS $$
+    DECLARE
+        s states;
+    BEGIN
+        SELECT * INTO s FROM states WHERE device = NEW.device FOR UPDATE;
+        IF NOT FOUND THEN
+            INSERT INTO states VALUES (NEW.device) ON CONFLICT DO NOTHING;
+            SELECT * INTO s FROM states WHERE device = NEW.device FOR UPDATE;
+        END IF;
+        IF NEW.ts <= s.ts THEN
+            RAISE 'late row';
+        ELSIF NOT s.alarm THEN
+            IF NEW.temp > 100 THEN
+                s.alarm = true;
+                s.peak = NEW.temp;
+                INSERT INTO by_hand_alarms
+                VALUES (NEW.device, NEW.ts, 'raised', NEW.temp);
+            END IF;
+        ELSIF NEW.temp < 90 THEN
+            s.alarm = false;
+            INSERT INTO by_hand_alarms
+            VALUES (NEW.device, NEW.ts, 'cleared', s.peak);
+        ELSE
+            s.peak = greatest(s.peak, NEW.temp);
+        END IF;
+        UPDATE states SET ts = NEW.ts, alarm = s.alarm, peak = s.peak
+        WHERE device = NEW.device;
+        RETURN NULL;
+    END $$;
+    CREATE TRIGGER overheat AFTER INSERT ON by_hand
+    FOR EACH ROW EXECUTE FUNCTION overheat()"""
+
+# Reading n, a second after the one before.  One in 997 raises an alarm.
+READING = f"""
+    n % {KEYS}, timestamptz '2024-01-01 00:00Z' + n * interval '1 second',
+    CASE WHEN n % 997 = 0 THEN 105 ELSE 20 + n % 61 * 0.25 END::float8"""
+
+
+def readings(first, count):
+    return f"""SELECT {READING}
+               FROM generate_series({first}, {first + count - 1}) n"""
+
+
+def create(db, table, key=False):
+    db.execute(f"""
+        DROP TABLE IF EXISTS {table}, {table}_alarms,
+                             {table}_overheat_checkpoints CASCADE;
+        CREATE TABLE {table} (device int, ts timestamptz, temp float8
+                              {", PRIMARY KEY (device, ts)" if key else ""});
+        CREATE TABLE {table}_alarms (device int, ts timestamptz, label text,
+                                     value float8)""")
+
+
+def attach(db, table):
+    db.execute("""
+        SELECT srt_attach('overheat', %s, %s, 'temp', '{ts}', '{device}',
+                          target => %s)""", OVERHEAT, table, f"{table}_alarms")
+
+
+def history(db):
+    def adding(table, rows):
+        create(db, table)
+        db.execute(f"INSERT INTO {table} {readings(0, rows)}")
+        attach(db, table)
+        starts = itertools.count(rows, 1000)
+        return lambda: db.execute(
+            f"INSERT INTO {table} {readings(next(starts), 1000)}")
+
+    cases = {"after 10,000 rows": adding("short", 10_000),
+             "after 10,000,000 rows": adding("long", 10_000_000)}
+    db.execute("CHECKPOINT")
+    measure.print_ratios(
+        f"Inserting 1,000 rows, one for each of {KEYS:,} keys",
+        measure.medians(cases, 5 * measure.REPEATS), "after 10,000 rows")
+    db.execute("DROP TABLE short, long CASCADE")
+
+
+def bulk(db):
+    def write(name, order):
+        path = db.server.directory / name
+        db.execute(f"COPY ({readings(0, BULK)} {order}) TO '{path}'")
+        return path
+
+    def copy(path, key, attached):
+        create(db, "bulk", key)
+        if attached:
+            attach(db, "bulk")
+        db.execute("CHECKPOINT")
+        started = time.perf_counter()
+        db.execute(f"COPY bulk FROM '{path}'")
+        return time.perf_counter() - started
+
+    in_order = write("in_order", "")
+    shuffled = write("shuffled", "ORDER BY hashint4(n)")
+    rows = []
+    for name, path, key in [("in time order", in_order, False),
+                            ("in time order, primary key", in_order, True),
+                            ("shuffled", shuffled, False),
+                            ("shuffled, primary key", shuffled, True)]:
+        pairs = [(copy(path, key, False), copy(path, key, True))
+                 for _ in range(measure.REPEATS)]
+        plain, attached = map(statistics.median, zip(*pairs))
+        rows.append([name, f"{plain * 1000:.0f}", f"{attached * 1000:.0f}",
+                     f"{attached / plain:.2f}"])
+    measure.print_table(f"COPY of {BULK:,} rows with {KEYS:,} keys",
+                        ["rows", "plain ms", "attached ms", "ratio"], rows)
+
+
+def singles(db):
+    def inserting(table):
+        starts = itertools.count(0, SINGLES)
+
+        # A loop in the server, so that round trips do not hide the difference.
+        def run():
+            first = next(starts)
+            db.execute(f"""
+                DO $$ BEGIN
+                    FOR n IN {first} .. {first + SINGLES - 1} LOOP
+                        INSERT INTO {table} VALUES ({READING});
+                        COMMIT;
+                    END LOOP;
+                END $$""")
+        return run
+
+    for table in "plain", "by_hand", "attached":
+        create(db, table)
+    db.execute(BY_HAND)
+    attach(db, "attached")
+    seconds = measure.medians({"no trigger": inserting("plain"),
+                               "PL/pgSQL trigger": inserting("by_hand"),
+                               "attached": inserting("attached")},
+                              3 * measure.REPEATS)
+    alarms = db.rows("TABLE attached_alarms ORDER BY ts")
+    assert alarms and alarms == db.rows("TABLE by_hand_alarms ORDER BY ts")
+    measure.print_ratios(f"{SINGLES:,} transactions of one row each", seconds,
+                         "PL/pgSQL trigger")
+
+
+def main(db):
+    history(db)
+    bulk(db)
+    singles(db)

@@ -1,0 +1,118 @@
+"""Attachments through a crash, and on either side of logical replication."""
+
+import subprocess
+import time
+import unittest
+
+import harness
+from test_follow import differences
+
+SUM = "register s = 0; set s = greatest(s + value, 0) emit s"
+
+TABLES = """
+    CREATE TABLE src (k int, t bigint, l text, v int, PRIMARY KEY (k, t));
+    CREATE TABLE dst (k int, t bigint, label text, value int)"""
+
+ATTACH = f"""
+    SELECT srt_attach('a', '{SUM}', 'src', 'v', '{{t}}', '{{k}}',
+                      target => 'dst')"""
+
+# Clients share keys, list them in any order, and keep coming to new ones.  A
+# client that is overtaken has late rows and loses its statement.  Any other
+# error, a deadlock above all, is a failure.
+LOAD = """
+    CREATE SEQUENCE clock;
+    CREATE PROCEDURE load(rows int) LANGUAGE plpgsql AS $$
+    BEGIN
+        INSERT INTO src
+        SELECT t / 200 + (random() * 8)::int, t, NULL, random() * 20 - 9
+        FROM (SELECT nextval('clock') t FROM generate_series(1, rows)) ticks
+        ORDER BY CASE WHEN rows % 2 = 0 THEN random() ELSE t END;
+    EXCEPTION WHEN SQLSTATE 'SR004' THEN
+    END $$"""
+
+SCRIPT = r"""
+    \set rows random(1, 6)
+    \set fate random(1, 10)
+    BEGIN;
+    CALL load(:rows);
+    \if :fate = 1
+        ROLLBACK;
+    \else
+        COMMIT;
+    \endif
+"""
+
+
+def wait_for(db, condition):
+    deadline = time.monotonic() + 60
+    while not db.value(f"SELECT {condition}"):
+        if time.monotonic() > deadline:
+            raise AssertionError(f"never {condition}:\n{db.server.log()}")
+        time.sleep(0.05)
+
+
+class Crash(unittest.TestCase):
+    def crash_under_load(self, db):
+        script = db.server.directory / "load.sql"
+        script.write_text(SCRIPT)
+        rows = db.value("SELECT count(*) FROM src")
+        with subprocess.Popen(
+                [db.server.program("pgbench"), "--no-vacuum", "--client=6",
+                 "--time=120", "--file", script],
+                env=db.server.environment(db.name),
+                stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
+            try:
+                wait_for(db, f"count(*) > {rows + 2000} FROM src")
+            finally:
+                db.server.kill()
+        db.server.start()
+        db.reconnect()
+
+    def test_target_equals_a_fresh_run(self):
+        with harness.Server() as server, harness.Database(server) as db:
+            for statement in TABLES, ATTACH, LOAD:
+                db.execute(statement)
+            for _ in range(3):
+                self.crash_under_load(db)
+                self.assertEqual(differences(db, SUM), [])
+                self.assertEqual(
+                    db.rows("SELECT * FROM src_a_checkpoints ORDER BY k"),
+                    db.rows("""
+                        SELECT k, max(t), srt_after(%s, v ORDER BY t)
+                        FROM src GROUP BY k ORDER BY k""", SUM))
+            self.assertEqual(server.log().count("automatic recovery"), 3)
+            self.assertNotIn("ERROR", server.log())
+
+
+class Replication(unittest.TestCase):
+    def test_subscriber_follows_copied_and_streamed_rows(self):
+        with harness.Server({"wal_level": "logical"}) as server:
+            publisher = harness.Database(server)
+            subscriber = harness.Database(server)
+            for db in publisher, subscriber:
+                self.addCleanup(db.connection.close)
+                db.execute(TABLES)
+                db.execute(ATTACH)
+
+            # Being published must not stop the checkpoints' updates.
+            publisher.execute("""
+                CREATE PUBLICATION everything FOR ALL TABLES;
+                CREATE PUBLICATION source FOR TABLE src;
+                INSERT INTO src VALUES (1, 2, NULL, 2), (1, 1, NULL, 1)""")
+            publisher.execute(
+                "SELECT pg_create_logical_replication_slot('s', 'pgoutput')")
+            subscriber.execute("""
+                CREATE SUBSCRIPTION s CONNECTION %s PUBLICATION source
+                WITH (create_slot = false)""",
+                               f"host={server.host} port={server.port} "
+                               f"user=postgres dbname={publisher.name}")
+            wait_for(subscriber, "count(*) = 2 FROM src")
+            publisher.execute(
+                "INSERT INTO src VALUES (1, 3, NULL, 4), (2, 1, NULL, 8)")
+            wait_for(subscriber, "count(*) = 4 FROM src")
+
+            for db in publisher, subscriber:
+                self.assertEqual(
+                    db.rows("SELECT k, t, value FROM dst ORDER BY k, t"),
+                    [(1, 1, 1), (1, 2, 3), (1, 3, 7), (2, 1, 8)])
