@@ -1,0 +1,113 @@
+/*
+ * decimal.c
+ *		Numerics on their way to and from whole numbers.
+ */
+#include "postgres.h"
+
+#include "utils/builtins.h"
+
+#include "check/scale.h"
+
+/* Leaves room to add and multiply within SRT_WHOLE_MAX. */
+#define MAX_DIGITS 30
+
+static Numeric
+read_decimal(const char *text)
+{
+	return DatumGetNumeric(
+		DirectFunctionCall3(numeric_in, CStringGetDatum(text),
+							ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1)));
+}
+
+Numeric *
+srt_decimals_of(SrtWork *work, const SrtScale *scale, const SrtValue *value)
+{
+	SrtType type = scale->domain->type;
+	Numeric *elements = palloc(scale->width * sizeof(Numeric));
+	SrtValue wide = *value;
+	char *text;
+	char *next;
+
+	if (srt_type_is_array(type))
+		srt_array_widen(type, &wide, scale->width);
+	text = srt_value_print(scale->domain, type, &wide);
+	srt_spend(work, 100 * scale->width + 4 * strlen(text));
+
+	next = text + strspn(text, "{");
+	for (int i = 0; i < scale->width; i++)
+	{
+		char *element = next;
+
+		next += strcspn(next, ",}");
+		if (*next != '\0')
+			*next++ = '\0';
+		elements[i] = read_decimal(element);
+	}
+	pfree(text);
+	return elements;
+}
+
+bool
+srt_decimal_is_finite(Numeric number)
+{
+	return !numeric_is_nan(number) && !numeric_is_inf(number);
+}
+
+int
+srt_decimal_places(Numeric number)
+{
+	return DatumGetInt32(
+		DirectFunctionCall1(numeric_min_scale, NumericGetDatum(number)));
+}
+
+int
+srt_decimal_compare(Numeric a, Numeric b)
+{
+	return DatumGetInt32(DirectFunctionCall2(numeric_cmp, NumericGetDatum(a),
+											 NumericGetDatum(b)));
+}
+
+Numeric
+srt_decimal_apply(PGFunction operation, Numeric a, Numeric b)
+{
+	return DatumGetNumeric(DirectFunctionCall2(operation, NumericGetDatum(a),
+											   NumericGetDatum(b)));
+}
+
+char *
+srt_decimal_print(Numeric number)
+{
+	return numeric_normalize(number);
+}
+
+bool
+srt_decimal_to_whole(Numeric number, int places, SrtWhole *whole)
+{
+	char *text = srt_decimal_print(number);
+	const char *digit = text + strspn(text, "-");
+	int before = strcspn(digit, ".");
+	bool fits = before + places <= MAX_DIGITS;
+
+	*whole = 0;
+	for (int i = 0; fits && i < before + places; i++)
+	{
+		if (*digit == '.')
+			digit++;
+		*whole = 10 * *whole + (*digit ? *digit++ - '0' : 0);
+	}
+	if (text[0] == '-')
+		*whole = -*whole;
+	pfree(text);
+	return fits;
+}
+
+Numeric
+srt_decimal_from_whole(SrtWhole whole, int places)
+{
+	const int64 half = INT64CONST(1000000000000000000);
+	SrtWhole size = srt_whole_abs(whole);
+
+	return read_decimal(psprintf("%s%lld%018llde%d", whole < 0 ? "-" : "",
+								 (long long) (size / half),
+								 (long long) (size % half), -places));
+}

@@ -1,0 +1,392 @@
+/*
+ * evaluate.c
+ *		Expressions and guards on unknown values, one case at a time.
+ *
+ * Within a case every expression is a linear form: "greatest", "abs" and NULLs
+ * only make more cases.
+ */
+#include "postgres.h"
+
+#include "check/explore.h"
+
+/* The same function of the same arguments has the same result. */
+typedef struct SrtApplication
+{
+	struct SrtApplication *next;
+	int function;
+	const SrtForm *args[2];
+	const SrtForm *result;
+} SrtApplication;
+
+/* What an expression is evaluated in. */
+typedef struct Scope
+{
+	SrtExplorer *explorer;
+	const SrtSide *side;
+	SrtSymbolic *registers;
+} Scope;
+
+static SrtSymbolic evaluate(const Scope *scope, const SrtCalc *calc);
+
+static inline SrtSymbolic
+finite_value(const SrtForm *number)
+{
+	return (SrtSymbolic){&srt_form_zero, number};
+}
+
+static inline SrtSymbolic
+special_value(const SrtExplorer *explorer, SrtKind kind)
+{
+	return (SrtSymbolic){explorer->model->kinds[kind], &srt_form_zero};
+}
+
+/* Settles a value's kind, which is open where the search has merged cases. */
+static inline SrtKind
+kind_of(SrtExplorer *explorer, SrtSymbolic value)
+{
+	const SrtModel *model = explorer->model;
+	SrtKind kind = SRT_KIND_FINITE;
+
+	if (likely(value.kind == &srt_form_zero))
+		return kind;
+	while (
+		kind < model->last_kind &&
+		!srt_test(explorer, value.kind, SRT_LT | SRT_EQ, model->kinds[kind]))
+		kind++;
+	return kind;
+}
+
+/* Where a kind other than NULL sorts. */
+static inline int
+rank_of(SrtKind kind)
+{
+	return kind == SRT_KIND_MINUS_INFINITY ? -1 : (int) kind;
+}
+
+static SrtKind
+opposite_kind(SrtKind kind)
+{
+	if (kind == SRT_KIND_INFINITY)
+		return SRT_KIND_MINUS_INFINITY;
+	return kind == SRT_KIND_MINUS_INFINITY ? SRT_KIND_INFINITY : kind;
+}
+
+static SrtSymbolic
+evaluate_sum(const Scope *scope, const SrtCalc *calc)
+{
+	SrtExplorer *explorer = scope->explorer;
+	SrtSymbolic a = evaluate(scope, &calc->args[0]);
+	SrtSymbolic b = evaluate(scope, &calc->args[1]);
+	SrtKind left = kind_of(explorer, a);
+	SrtKind right = kind_of(explorer, b);
+
+	if (left == SRT_KIND_FINITE && right == SRT_KIND_FINITE)
+		return finite_value(srt_form_combine(
+			explorer->work, 1, a.number, calc->negated ? -1 : 1, b.number, 1));
+
+	if (calc->negated)
+		right = opposite_kind(right);
+	if (left == SRT_KIND_NULL || right == SRT_KIND_NULL)
+		return special_value(explorer, SRT_KIND_NULL);
+	if (left == SRT_KIND_FINITE || right == SRT_KIND_FINITE || left == right)
+		return special_value(explorer, Max(left, right));
+	return special_value(explorer, SRT_KIND_NAN);
+}
+
+static SrtSymbolic
+multiple(SrtExplorer *explorer, SrtSymbolic value, SrtFraction factor)
+{
+	SrtKind kind = kind_of(explorer, value);
+
+	if (kind == SRT_KIND_FINITE)
+		return finite_value(srt_form_combine(explorer->work, factor.numerator,
+											 value.number, 0, &srt_form_zero,
+											 factor.denominator));
+	if (factor.numerator == 0 && kind != SRT_KIND_NULL)
+		kind = SRT_KIND_NAN;
+	return special_value(explorer,
+						 factor.numerator < 0 ? opposite_kind(kind) : kind);
+}
+
+/* Is a at least b?  If they are equal, either answer will do. */
+static bool
+prevails(SrtExplorer *explorer, const SrtForm *a, const SrtForm *b)
+{
+	return !srt_known(explorer, a, SRT_LT | SRT_EQ, b) &&
+		   srt_test(explorer, a, SRT_GT | SRT_EQ, b);
+}
+
+static SrtSymbolic
+evaluate_abs(const Scope *scope, const SrtCalc *calc)
+{
+	SrtExplorer *explorer = scope->explorer;
+	SrtSymbolic value = evaluate(scope, &calc->args[0]);
+	SrtKind kind = kind_of(explorer, value);
+
+	if (kind == SRT_KIND_FINITE ?
+			!prevails(explorer, value.number, &srt_form_zero) :
+			kind == SRT_KIND_MINUS_INFINITY)
+		return multiple(explorer, value, (SrtFraction){-1, 1});
+	return value;
+}
+
+static SrtSymbolic
+evaluate_greatest(const Scope *scope, const SrtCalc *calc)
+{
+	SrtExplorer *explorer = scope->explorer;
+	SrtSymbolic best = special_value(explorer, SRT_KIND_NULL);
+	SrtKind best_kind = SRT_KIND_NULL;
+
+	for (int i = 0; i < calc->nargs; i++)
+	{
+		SrtSymbolic next = evaluate(scope, &calc->args[i]);
+		SrtKind kind = kind_of(explorer, next);
+		bool better;
+
+		if (kind == SRT_KIND_NULL || best_kind == SRT_KIND_NULL)
+			better = kind != SRT_KIND_NULL;
+		else if (kind != SRT_KIND_FINITE || best_kind != SRT_KIND_FINITE)
+			better = (rank_of(kind) > rank_of(best_kind)) != calc->negated;
+		else if (calc->negated)
+			better = !prevails(explorer, next.number, best.number);
+		else
+			better = !prevails(explorer, best.number, next.number);
+		if (better)
+		{
+			best = (SrtSymbolic){explorer->model->kinds[kind], next.number};
+			best_kind = kind;
+		}
+	}
+	return best;
+}
+
+static SrtSymbolic
+evaluate_coalesce(const Scope *scope, const SrtCalc *calc)
+{
+	for (int i = 0; i < calc->nargs - 1; i++)
+	{
+		SrtSymbolic value = evaluate(scope, &calc->args[i]);
+		SrtKind kind = kind_of(scope->explorer, value);
+
+		if (kind != SRT_KIND_NULL)
+			return (SrtSymbolic){scope->explorer->model->kinds[kind],
+								 value.number};
+	}
+	return evaluate(scope, &calc->args[calc->nargs - 1]);
+}
+
+static SrtSymbolic
+evaluate_opaque(const Scope *scope, const SrtCalc *calc)
+{
+	SrtExplorer *explorer = scope->explorer;
+	SrtApplication *call = srt_scratch(explorer->work, sizeof(SrtApplication));
+	bool finite = true;
+
+	call->function = calc->index;
+	call->args[0] = call->args[1] = &srt_form_zero;
+	for (int i = 0; i < calc->nargs; i++)
+	{
+		SrtSymbolic value = evaluate(scope, &calc->args[i]);
+		SrtKind kind = kind_of(explorer, value);
+
+		if (kind == SRT_KIND_NULL)
+			return special_value(explorer, kind);
+		finite &= kind == SRT_KIND_FINITE;
+		call->args[i] = value.number;
+	}
+
+	/* From an infinity or NaN, arithmetic never returns to the finite. */
+	if (!finite)
+		return special_value(explorer, SRT_KIND_MINUS_INFINITY +
+										   srt_choose(explorer, 3));
+
+	for (SrtApplication *old = explorer->applications; old; old = old->next)
+	{
+		if (old->function == call->function && call->function >= 0 &&
+			srt_known(explorer, old->args[0], SRT_EQ, call->args[0]) &&
+			srt_known(explorer, old->args[1], SRT_EQ, call->args[1]))
+			return finite_value(old->result);
+	}
+	call->result = srt_unknown(explorer, explorer->model->scale->grain);
+	call->next = explorer->applications;
+	explorer->applications = call;
+	return finite_value(call->result);
+}
+
+static SrtSymbolic
+read_register(const Scope *scope, int reg)
+{
+	SrtExplorer *explorer = scope->explorer;
+	SrtSymbolic *value = &scope->registers[reg];
+
+	if (unlikely(value->number == NULL))
+	{
+		const SrtScale *scale = explorer->model->scale;
+		SrtType type = scope->side->machine->register_types[reg];
+
+		value->kind = srt_unknown(explorer, 1);
+		value->number = srt_unknown(
+			explorer, type == scale->domain->type ? scale->grain : 1);
+	}
+	return *value;
+}
+
+static SrtSymbolic
+read_symbol(SrtExplorer *explorer, const SrtCalc *calc)
+{
+	SrtSymbolic *value = &explorer->symbols[calc->index];
+
+	if (value->number == NULL)
+		*value = finite_value(srt_unknown(explorer, SRT_DENSE));
+	return calc->negated ? multiple(explorer, *value, (SrtFraction){-1, 1}) :
+						   *value;
+}
+
+static SrtSymbolic
+evaluate(const Scope *scope, const SrtCalc *calc)
+{
+	scope->explorer->work->ticks += 3;
+	if (calc->nargs > 0)
+		check_stack_depth();
+	switch (calc->kind)
+	{
+		case SRT_CALC_VALUE:
+			return scope->explorer->value;
+		case SRT_CALC_REGISTER:
+			return read_register(scope, calc->index);
+		case SRT_CALC_CONSTANT:
+			return calc->constant;
+		case SRT_CALC_SYMBOL:
+			return read_symbol(scope->explorer, calc);
+		case SRT_CALC_SUM:
+			return evaluate_sum(scope, calc);
+		case SRT_CALC_MULTIPLE:
+			return multiple(scope->explorer, evaluate(scope, &calc->args[0]),
+							*calc->factor);
+		case SRT_CALC_ABS:
+			return evaluate_abs(scope, calc);
+		case SRT_CALC_OPAQUE:
+			return evaluate_opaque(scope, calc);
+		case SRT_CALC_GREATEST:
+			return evaluate_greatest(scope, calc);
+		case SRT_CALC_COALESCE:
+			return evaluate_coalesce(scope, calc);
+		default:
+			elog(ERROR, "unexpected kind of expression: %d", calc->kind);
+	}
+}
+
+static bool
+comparison_holds(const Scope *scope, const SrtCalc *calc)
+{
+	SrtExplorer *explorer = scope->explorer;
+	SrtSymbolic a = evaluate(scope, &calc->args[0]);
+	SrtKind left = kind_of(explorer, a);
+	SrtSymbolic b;
+	SrtKind right;
+
+	if (left == SRT_KIND_NULL)
+		return false;
+	b = evaluate(scope, &calc->args[1]);
+	right = kind_of(explorer, b);
+	if (right == SRT_KIND_NULL)
+		return false;
+	if (left == SRT_KIND_FINITE && right == SRT_KIND_FINITE)
+		return srt_test(explorer, a.number, calc->index, b.number);
+	return calc->index & (rank_of(left) < rank_of(right) ? SRT_LT :
+						  rank_of(left) > rank_of(right) ? SRT_GT :
+														   SRT_EQ);
+}
+
+static bool
+holds(const Scope *scope, const SrtCalc *calc)
+{
+	scope->explorer->work->ticks += 3;
+	switch (calc->kind)
+	{
+		case SRT_CALC_COMPARE:
+			return comparison_holds(scope, calc);
+		case SRT_CALC_LABEL:
+			return srt_test_label(scope->explorer, &calc->labels) !=
+				   calc->negated;
+		case SRT_CALC_IS_NULL:
+			return (kind_of(scope->explorer,
+							evaluate(scope, &calc->args[0])) ==
+					SRT_KIND_NULL) != calc->negated;
+		case SRT_CALC_JUNCTION:
+			check_stack_depth();
+			for (int i = 0; i < calc->nargs; i++)
+			{
+				if (holds(scope, &calc->args[i]) != calc->negated)
+					return !calc->negated;
+			}
+			return calc->negated;
+		default:
+			elog(ERROR, "unexpected kind of guard: %d", calc->kind);
+	}
+}
+
+SrtSymbolic
+srt_evaluate(SrtExplorer *explorer, const SrtSide *side,
+			 SrtSymbolic *registers, const SrtCalc *calc)
+{
+	Scope scope = {explorer, side, registers};
+
+	return evaluate(&scope, calc);
+}
+
+bool
+srt_guard_holds(SrtExplorer *explorer, const SrtSide *side,
+				SrtSymbolic *registers, const SrtCalc *guard)
+{
+	Scope scope = {explorer, side, registers};
+
+	return guard == NULL ||
+		   (srt_spend(explorer->work, 2) && holds(&scope, guard));
+}
+
+bool
+srt_same_value(SrtExplorer *explorer, SrtSymbolic a, SrtSymbolic b)
+{
+	SrtKind kind;
+
+	if (srt_form_equal(a.kind, b.kind) && srt_form_equal(a.number, b.number))
+		return true;
+	kind = kind_of(explorer, a);
+	return kind == kind_of(explorer, b) &&
+		   (kind != SRT_KIND_FINITE ||
+			srt_test(explorer, a.number, SRT_EQ, b.number));
+}
+
+bool
+srt_next_row(SrtExplorer *explorer)
+{
+	const SrtModel *model = explorer->model;
+	int blank = 0;
+
+	/* A row that every side passes over can show nothing. */
+	if (!model->null_rows || srt_choose(explorer, 2) == 0)
+	{
+		explorer->value =
+			finite_value(srt_unknown(explorer, model->scale->grain));
+		return true;
+	}
+	explorer->value = special_value(explorer, SRT_KIND_NULL);
+	return !model->null_needs_blank ||
+		   srt_test_label(explorer, &(SrtLabelSet){1, &blank});
+}
+
+bool
+srt_passes_over(const SrtExplorer *explorer, const SrtSide *side)
+{
+	return explorer->value.kind != &srt_form_zero &&
+		   side->machine->def->nulls != SRT_NULLS_RESPECT;
+}
+
+bool
+srt_allows_label(SrtExplorer *explorer, const SrtSide *side)
+{
+	return side->declared.count == 0 ||
+		   side->declared.count == explorer->model->allowed.count ||
+		   srt_test_label(explorer, &side->declared);
+}

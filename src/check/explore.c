@@ -1,0 +1,252 @@
+/*
+ * explore.c
+ *		The log of answers behind a walk through all cases.
+ */
+#include "postgres.h"
+
+#include "check/explore.h"
+
+#define MAX_LOGGED (256 * 1024)
+
+typedef struct SrtAnswered
+{
+	int answer;
+	int untried;		 /* how many other answers remain */
+	int otherwise;		 /* for a test: its outcomes if it is false */
+	const SrtForm *form; /* for a test; else NULL */
+	SrtStoreMark mark;
+} SrtAnswered;
+
+SrtExplorer *
+srt_explorer(SrtWork *work, const SrtModel *model)
+{
+	SrtExplorer *explorer = palloc0(sizeof(SrtExplorer));
+
+	explorer->work = work;
+	explorer->model = model;
+	explorer->store = srt_store(work, model->scale->grain);
+	explorer->max_logged = 32;
+	explorer->log = palloc(explorer->max_logged * sizeof(SrtAnswered));
+	explorer->label_marks = palloc((model->labels.count + 1) * sizeof(int));
+	return explorer;
+}
+
+static void
+restart(SrtExplorer *explorer)
+{
+	explorer->position = 0;
+	explorer->nvariables = explorer->store->region->nvariables;
+	explorer->applications = NULL;
+	explorer->label_mark = 0;
+	srt_spend(explorer->work, 20);
+}
+
+void
+srt_explore_begin(SrtExplorer *explorer)
+{
+	explorer->nlogged = 0;
+	restart(explorer);
+}
+
+bool
+srt_explore_next(SrtExplorer *explorer)
+{
+	for (; explorer->nlogged > 0 && !explorer->work->failed;
+		 explorer->nlogged--)
+	{
+		SrtAnswered *last = &explorer->log[explorer->nlogged - 1];
+
+		if (last->untried == 0)
+			continue;
+		srt_store_undo(explorer->store, last->mark);
+		last->untried--;
+		last->answer = last->form ? false : last->answer + 1;
+		if (last->form == NULL ||
+			srt_store_assume(explorer->store, last->form, last->otherwise))
+		{
+			restart(explorer);
+			return true;
+		}
+	}
+	return false;
+}
+
+static inline bool
+is_replaying(SrtExplorer *explorer)
+{
+	explorer->work->ticks += 2;
+	return explorer->position < explorer->nlogged;
+}
+
+static inline int
+replay(SrtExplorer *explorer)
+{
+	return explorer->log[explorer->position++].answer;
+}
+
+static SrtAnswered *
+record(SrtExplorer *explorer, int answer)
+{
+	SrtAnswered *entry;
+
+	if (explorer->nlogged == MAX_LOGGED)
+	{
+		explorer->work->failed = true;
+		explorer->nlogged--;
+	}
+	else if (explorer->nlogged == explorer->max_logged)
+	{
+		explorer->max_logged *= 2;
+		explorer->log = repalloc(explorer->log,
+								 explorer->max_logged * sizeof(SrtAnswered));
+	}
+	entry = &explorer->log[explorer->nlogged++];
+	explorer->position = explorer->nlogged;
+	entry->answer = answer;
+	entry->untried = 0;
+	entry->form = NULL;
+	srt_spend(explorer->work, 4);
+	return entry;
+}
+
+int
+srt_choose(SrtExplorer *explorer, int count)
+{
+	SrtAnswered *entry;
+
+	if (count == 1)
+		return 0;
+	if (is_replaying(explorer))
+		return replay(explorer);
+	entry = record(explorer, 0);
+	entry->untried = count - 1;
+	entry->mark = srt_store_mark(explorer->store);
+	return 0;
+}
+
+static bool
+first_answer(SrtExplorer *explorer, const SrtForm *a, int outcomes,
+			 const SrtForm *b)
+{
+	SrtStore *store = explorer->store;
+	int possible = srt_store_outcomes(store, a, b);
+	const SrtForm *form;
+	SrtStoreMark mark;
+	SrtAnswered *entry;
+
+	if ((possible & outcomes) == 0 || (possible & ~outcomes) == 0)
+		return record(explorer, (possible & outcomes) != 0)->answer;
+
+	form =
+		srt_form_copy(&store->arena, srt_form_subtract(explorer->work, a, b));
+	mark = srt_store_mark(store);
+	if (!srt_store_assume(store, form, possible & outcomes))
+	{
+		srt_store_undo(store, mark);
+		return record(explorer, false)->answer;
+	}
+	entry = record(explorer, true);
+	entry->untried = 1;
+	entry->otherwise = possible & ~outcomes;
+	entry->form = form;
+	entry->mark = mark;
+	return true;
+}
+
+bool
+srt_test(SrtExplorer *explorer, const SrtForm *a, int outcomes,
+		 const SrtForm *b)
+{
+	bool answer;
+
+	if (a->simple >= 0 && a->simple == b->simple)
+		return outcomes & (a->constant < b->constant ? SRT_LT :
+						   a->constant > b->constant ? SRT_GT :
+													   SRT_EQ);
+
+	answer = is_replaying(explorer) ? replay(explorer) :
+									  first_answer(explorer, a, outcomes, b);
+	if (explorer->split && outcomes == (answer ? SRT_UNEQUAL : SRT_EQ))
+		srt_test(explorer, a, SRT_LT, b);
+	return answer;
+}
+
+bool
+srt_known(SrtExplorer *explorer, const SrtForm *a, int outcomes,
+		  const SrtForm *b)
+{
+	if (is_replaying(explorer))
+		return replay(explorer);
+	return record(explorer, srt_store_implies(explorer->store, a, outcomes, b))
+		->answer;
+}
+
+const SrtForm *
+srt_unknown(SrtExplorer *explorer, SrtWhole grain)
+{
+	if (explorer->nvariables == SRT_MAX_VARIABLES)
+	{
+		explorer->work->failed = true;
+		return &srt_form_zero;
+	}
+	srt_store_declare(explorer->store, ++explorer->nvariables, grain);
+	return srt_form_variable(explorer->work, explorer->nvariables);
+}
+
+static void
+allow_every_label(SrtExplorer *explorer)
+{
+	const SrtLabelSet *allowed = &explorer->model->allowed;
+	int count = explorer->model->labels.count + 1;
+
+	for (int label = 0; label < count; label++)
+		explorer->label_marks[label] = allowed->count == 0;
+	for (int i = 0; i < allowed->count; i++)
+		explorer->label_marks[allowed->labels[i]] = 1;
+	explorer->label_mark = 1;
+	explorer->nlabels_possible = allowed->count ? allowed->count : count;
+	explorer->work->ticks += count / 4 + allowed->count;
+}
+
+bool
+srt_test_label(SrtExplorer *explorer, const SrtLabelSet *set)
+{
+	int *marks = explorer->label_marks;
+	int mark;
+	int members = 0;
+	bool answer;
+
+	if (explorer->label_mark == 0)
+		allow_every_label(explorer);
+	mark = explorer->label_mark;
+	for (int i = 0; i < set->count; i++)
+		members += marks[set->labels[i]] == mark;
+	explorer->work->ticks += 2 + 2 * set->count;
+	if (members == 0 || members == explorer->nlabels_possible)
+		return members > 0;
+
+	answer = srt_choose(explorer, 2) == 0;
+	if (answer)
+		explorer->label_mark++;
+	explorer->nlabels_possible =
+		answer ? members : explorer->nlabels_possible - members;
+	for (int i = 0; i < set->count; i++)
+	{
+		if (marks[set->labels[i]] == mark)
+			marks[set->labels[i]] = answer ? mark + 1 : 0;
+	}
+	return answer;
+}
+
+int
+srt_some_label(const SrtExplorer *explorer)
+{
+	const SrtLabelSet *allowed = &explorer->model->allowed;
+	int label = 0;
+
+	if (explorer->label_mark == 0)
+		return allowed->count ? allowed->labels[0] : 0;
+	while (explorer->label_marks[label] != explorer->label_mark)
+		label++;
+	return label;
+}

@@ -1,0 +1,244 @@
+/*
+ * form.c
+ *		Linear forms.
+ */
+#include "postgres.h"
+
+#include "check/form.h"
+
+/* Most forms are lone variables, so the first ones are made only once. */
+#define SHARED_VARIABLES 256
+
+const SrtForm srt_form_zero = {.divisor = 1, .permanent = true};
+
+static Size
+form_size(int naddends)
+{
+	return offsetof(SrtForm, addends) + naddends * sizeof(SrtAddend);
+}
+
+static SrtForm *
+new_form(SrtWork *work, int capacity, SrtWhole constant, SrtWhole divisor)
+{
+	SrtForm *form = srt_scratch(work, form_size(capacity));
+
+	form->constant = constant;
+	form->divisor = divisor;
+	form->permanent = false;
+	form->naddends = 0;
+	work->ticks += 6 + 3 * capacity;
+	return form;
+}
+
+static void
+append(SrtForm *form, SrtWhole factor, int variable)
+{
+	if (factor != 0)
+		form->addends[form->naddends++] = (SrtAddend){factor, variable};
+}
+
+static const SrtForm *
+finish(SrtWork *work, SrtForm *form)
+{
+	if (form->divisor != 1)
+	{
+		SrtWhole common = srt_whole_gcd(work, form->divisor, form->constant);
+
+		for (int i = 0; i < form->naddends; i++)
+			common = srt_whole_gcd(work, common, form->addends[i].factor);
+		if (form->divisor < 0)
+			common = -common;
+		form->divisor /= common;
+		form->constant /= common;
+		for (int i = 0; i < form->naddends; i++)
+			form->addends[i].factor /= common;
+		work->ticks += 8 + 4 * form->naddends;
+	}
+
+	if (form->divisor != 1 || form->naddends > 1 ||
+		(form->naddends == 1 && form->addends[0].factor != 1))
+		form->simple = -1;
+	else
+		form->simple = srt_form_last(form);
+	return form;
+}
+
+const SrtForm *
+srt_form_constant(SrtWork *work, SrtWhole constant)
+{
+	if (constant == 0)
+		return &srt_form_zero;
+	return finish(work, new_form(work, 0, constant, 1));
+}
+
+const SrtForm *
+srt_form_variable(SrtWork *work, int variable)
+{
+	SrtForm *form;
+	MemoryContext caller;
+
+	if (variable == 0)
+		return &srt_form_zero;
+	if (work->variables == NULL)
+		work->variables = MemoryContextAllocZero(
+			work->scratch.mcxt, SHARED_VARIABLES * sizeof(SrtForm *));
+	if (variable < SHARED_VARIABLES && work->variables[variable] != NULL)
+		return work->variables[variable];
+
+	form = new_form(work, 1, 0, 1);
+	append(form, 1, variable);
+	finish(work, form);
+	if (variable >= SHARED_VARIABLES)
+		return form;
+
+	caller = MemoryContextSwitchTo(work->scratch.mcxt);
+	work->variables[variable] = srt_form_keep(form);
+	MemoryContextSwitchTo(caller);
+	return work->variables[variable];
+}
+
+const SrtForm *
+srt_form_combine(SrtWork *work, SrtWhole p, const SrtForm *a, SrtWhole q,
+				 const SrtForm *b, SrtWhole divisor)
+{
+	SrtForm *form;
+	int i = 0;
+	int j = 0;
+
+	/* Whatever comes out now is of no use, and must not fill memory. */
+	if (work->failed)
+		return &srt_form_zero;
+
+	if (a->divisor != 1 || b->divisor != 1)
+	{
+		SrtWhole common = srt_whole_gcd(work, a->divisor, b->divisor);
+
+		p = srt_whole_multiply(work, p, b->divisor / common);
+		q = srt_whole_multiply(work, q, a->divisor / common);
+		divisor = srt_whole_multiply(
+			work, divisor,
+			srt_whole_multiply(work, a->divisor, b->divisor / common));
+	}
+
+	form =
+		new_form(work, a->naddends + b->naddends,
+				 srt_whole_add(work, srt_whole_multiply(work, p, a->constant),
+							   srt_whole_multiply(work, q, b->constant)),
+				 divisor);
+	while (i < a->naddends || j < b->naddends)
+	{
+		int in_a = i < a->naddends ? a->addends[i].variable : PG_INT32_MAX;
+		int in_b = j < b->naddends ? b->addends[j].variable : PG_INT32_MAX;
+		SrtWhole factor = 0;
+
+		if (in_a <= in_b)
+			factor += srt_whole_multiply(work, p, a->addends[i++].factor);
+		if (in_b <= in_a)
+			factor += srt_whole_multiply(work, q, b->addends[j++].factor);
+		append(form, srt_whole_checked(work, factor), Min(in_a, in_b));
+	}
+	return finish(work, form);
+}
+
+const SrtForm *
+srt_form_rebuild(SrtWork *work, const SrtForm *form, int sign,
+				 SrtWhole constant)
+{
+	SrtForm *result = new_form(work, form->naddends, constant, 1);
+
+	for (int i = 0; i < form->naddends; i++)
+		append(result, sign * form->addends[i].factor,
+			   form->addends[i].variable);
+	return finish(work, result);
+}
+
+const SrtForm *
+srt_form_substitute(SrtWork *work, const SrtForm *form,
+					const SrtForm *const *map)
+{
+	const SrtForm *sum;
+
+	if (form->naddends == 0)
+		return form;
+	if (form->simple > 0 && form->constant == 0)
+		return map[form->simple] ? map[form->simple] : form;
+
+	sum = srt_form_constant(work, form->constant);
+	for (int i = 0; i < form->naddends; i++)
+	{
+		int variable = form->addends[i].variable;
+
+		sum = srt_form_combine(
+			work, 1, sum, form->addends[i].factor,
+			map[variable] ? map[variable] : srt_form_variable(work, variable),
+			i == form->naddends - 1 ? form->divisor : 1);
+	}
+	return sum;
+}
+
+const SrtForm *
+srt_form_rename(SrtWork *work, const SrtForm *form, const int *numbers)
+{
+	SrtForm *result =
+		new_form(work, form->naddends, form->constant, form->divisor);
+
+	for (int i = 0; i < form->naddends; i++)
+		append(result, form->addends[i].factor,
+			   numbers[form->addends[i].variable]);
+	return finish(work, result);
+}
+
+const SrtForm *
+srt_form_shift(SrtWork *work, const SrtForm *form, int shift)
+{
+	SrtForm *result;
+
+	if (form->naddends == 0)
+		return form;
+	if (form->simple > 0 && form->constant == 0)
+		return srt_form_variable(work, form->simple + shift);
+
+	result = new_form(work, form->naddends, form->constant, form->divisor);
+	for (int i = 0; i < form->naddends; i++)
+		append(result, form->addends[i].factor,
+			   form->addends[i].variable + shift);
+	return finish(work, result);
+}
+
+bool
+srt_form_equal(const SrtForm *a, const SrtForm *b)
+{
+	if (a == b)
+		return true;
+	if (a->naddends != b->naddends || a->constant != b->constant ||
+		a->divisor != b->divisor)
+		return false;
+	for (int i = 0; i < a->naddends; i++)
+	{
+		if (a->addends[i].variable != b->addends[i].variable ||
+			a->addends[i].factor != b->addends[i].factor)
+			return false;
+	}
+	return true;
+}
+
+const SrtForm *
+srt_form_copy(SrtArena *arena, const SrtForm *form)
+{
+	if (form->permanent)
+		return form;
+	return srt_arena_copy(arena, form, form_size(form->naddends));
+}
+
+const SrtForm *
+srt_form_keep(const SrtForm *form)
+{
+	SrtForm *copy;
+
+	if (form->permanent)
+		return form;
+	copy = palloc(form_size(form->naddends));
+	memcpy(copy, form, form_size(form->naddends));
+	copy->permanent = true;
+	return copy;
+}

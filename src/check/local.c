@@ -1,0 +1,127 @@
+/*
+ * local.c
+ *		Proofs that look at each state's guards alone, with any values at all
+ *in the registers.
+ *
+ * They settle the commonest cases, however tangled the actions are.
+ */
+#include "postgres.h"
+
+#include "check/problem.h"
+
+/* Is the explorer's present case as it should be, for these rules? */
+typedef bool (*CaseTest)(SrtExplorer *explorer, const SrtModelState *state,
+						 SrtSymbolic *registers, int first);
+
+static bool
+in_every_case(SrtExplorer *explorer, const SrtModelState *state, int first,
+			  CaseTest test, int64 until)
+{
+	static const SrtRegion no_region = {0};
+	SrtWork *work = explorer->work;
+	int nregisters = state->side->machine->nregisters;
+	int nsymbols = explorer->model->scale->nsymbols;
+	bool good;
+
+	srt_store_load(explorer->store, &no_region);
+	srt_explore_begin(explorer);
+	do
+	{
+		SrtArenaMark mark = srt_arena_mark(&work->scratch);
+		SrtSymbolic *registers =
+			srt_scratch0(work, (nregisters + nsymbols) * sizeof(SrtSymbolic));
+
+		explorer->symbols = registers + nregisters;
+		good =
+			!srt_next_row(explorer) || test(explorer, state, registers, first);
+		srt_arena_release(&work->scratch, mark);
+		work->ticks += (nregisters + nsymbols) / 2;
+	} while (good && work->ticks < until && srt_explore_next(explorer));
+	return good && work->ticks < until && !work->failed;
+}
+
+static bool
+at_most_one_holds(SrtExplorer *explorer, const SrtModelState *state,
+				  SrtSymbolic *registers, int first)
+{
+	int count = 0;
+
+	for (int i = first; i < state->rules[first].group_end && count < 2; i++)
+		count += srt_guard_holds(explorer, state->side, registers,
+								 state->rules[i].guard);
+	return count < 2;
+}
+
+bool
+srt_guards_exclude(SrtWork *work, const SrtModel *model, int64 until)
+{
+	SrtExplorer *explorer = NULL;
+
+	if (model->sides[0].machine->nstarts > 1)
+		return false;
+	for (int i = 0; i < model->nstates; i++)
+	{
+		const SrtModelState *state = &model->states[i];
+
+		for (int first = 0; first < state->nrules;
+			 first = state->rules[first].group_end)
+		{
+			if (state->rules[first].group_end == first + 1)
+				continue;
+			if (explorer == NULL)
+				explorer = srt_explorer(work, model);
+			if (!in_every_case(explorer, state, first, at_most_one_holds,
+							   until))
+				return false;
+		}
+	}
+	return true;
+}
+
+static bool
+some_rule_moves(SrtExplorer *explorer, const SrtModelState *state,
+				SrtSymbolic *registers, int first)
+{
+	int end = state->nrules;
+
+	for (int i = first; i < end; i++)
+	{
+		if (!srt_guard_holds(explorer, state->side, registers,
+							 state->rules[i].guard))
+			continue;
+		if (!state->rules[i].reject)
+			return true;
+		end = state->rules[i].group_end;
+	}
+	return false;
+}
+
+/* Is there a rule without a guard, and no "reject" ahead of it? */
+static bool
+has_fallback(const SrtModelState *state)
+{
+	for (int i = 0; i < state->nrules && !state->rules[i].reject; i++)
+	{
+		if (state->rules[i].guard == NULL)
+			return true;
+	}
+	return false;
+}
+
+bool
+srt_guards_cover(SrtWork *work, const SrtModel *model, int64 until)
+{
+	SrtExplorer *explorer = NULL;
+
+	for (int i = 0; i < model->nstates; i++)
+	{
+		if (has_fallback(&model->states[i]))
+			continue;
+		if (explorer == NULL)
+			explorer = srt_explorer(work, model);
+		if (!in_every_case(explorer, &model->states[i], 0, some_rule_moves,
+						   until))
+			return false;
+	}
+	return true;
+}

@@ -1,0 +1,462 @@
+/*
+ * node.c
+ *		Makes nodes, which remember what registers hold but not how they came
+ *		by it.
+ *
+ * After "set a = a + value, b = b + value" from a node where b = a, both
+ * registers are x + v.  A change of variables calls that y, so the new node
+ *has a = y and b = y, and x and v are gone.  That is Gaussian elimination, and
+ *it keeps every linear equation among the registers.  The store then gives the
+ * bounds on the new variables and their differences.
+ */
+#include "postgres.h"
+
+#include "check/node.h"
+
+/* Joins that merely take the wider bound, and that try each threshold. */
+#define EXACT_JOINS 2
+#define PATIENT_JOINS 24
+
+#define MAX_GENERAL_SIDES 8
+
+/* Old variables in terms of new ones, which are numbered after them. */
+typedef struct Change
+{
+	SrtWork *work;
+	int nold;
+	const SrtForm **map;
+} Change;
+
+static Change
+new_change(SrtWork *work, int nold)
+{
+	return (Change){work, nold,
+					srt_scratch0(work, (2 * nold + 2) * sizeof(SrtForm *))};
+}
+
+static const SrtForm *
+reduce(const Change *change, const SrtForm *form)
+{
+	for (int i = 0; i < form->naddends; i++)
+	{
+		if (change->map[form->addends[i].variable] != NULL &&
+			srt_spend(change->work, 4))
+		{
+			form = srt_form_substitute(change->work, form, change->map);
+			i = -1;
+		}
+	}
+	return form;
+}
+
+static bool
+has_old_variable(const Change *change, const SrtForm *form)
+{
+	return form->naddends > 0 && form->addends[0].variable <= change->nold;
+}
+
+/* Solves form = value for the form's last old variable. */
+static void
+eliminate(Change *change, const SrtForm *form, const SrtForm *value)
+{
+	SrtWork *work = change->work;
+	const SrtAddend *addend;
+
+	if (form->simple > 0 && form->constant == 0)
+	{
+		change->map[form->simple] = value;
+		return;
+	}
+	form = srt_form_subtract(work, form, value);
+	if (!has_old_variable(change, form))
+		return;
+	addend = &form->addends[form->naddends - 1];
+	while (addend->variable > change->nold)
+		addend--;
+	change->map[addend->variable] = srt_form_combine(
+		work, addend->factor, srt_form_variable(work, addend->variable),
+		-form->divisor, form, addend->factor);
+}
+
+static inline bool
+is_fixed(SrtBound there, SrtBound back)
+{
+	return there != SRT_UNBOUNDED && back != SRT_UNBOUNDED &&
+		   srt_bound_add(there, back) == srt_at_most(0);
+}
+
+/* Begins by eliminating what the store's equations allow. */
+static Change
+change_for(SrtStore *store)
+{
+	SrtWork *work = store->work;
+	Change change = new_change(work, store->nvariables);
+
+	for (int variable = 1; variable <= store->nvariables; variable++)
+	{
+		for (int other = 0; other < variable; other++)
+		{
+			SrtBound bound = srt_store_edge(store, variable, other);
+
+			if (!is_fixed(bound, srt_store_edge(store, other, variable)))
+				continue;
+			change.map[variable] = srt_form_variable(work, other);
+			if (srt_bound_number(bound) != 0)
+				change.map[variable] = srt_form_rebuild(
+					work, change.map[variable], 1, srt_bound_number(bound));
+			break;
+		}
+		work->ticks += variable;
+	}
+	for (int i = 0; i < store->nfacts; i++)
+	{
+		const SrtFact *fact = &store->facts[i];
+
+		if (fact->shape == SRT_SHAPE_GENERAL &&
+			fact->constraint.outcomes == SRT_EQ)
+			eliminate(&change, reduce(&change, fact->constraint.form),
+					  &srt_form_zero);
+	}
+	return change;
+}
+
+/* A place with the same runs, whose values are yet to be filled in. */
+static SrtPlace
+blank_place(SrtWork *work, const SrtPlace *place)
+{
+	SrtPlace blank = *place;
+
+	blank.runs = srt_scratch(work, place->nruns * sizeof(SrtRun));
+	for (int i = 0; i < place->nruns; i++)
+	{
+		blank.runs[i] = place->runs[i];
+		blank.runs[i].values =
+			srt_scratch(work, place->runs[i].nvalues * sizeof(SrtSymbolic));
+	}
+	return blank;
+}
+
+/*
+ * A node, so far without a region, that has a variable for each slot that does
+ * not follow from earlier ones.  Only variables get bounds, so the slots that
+ * are plainest in "guide" have the first claim.
+ */
+static SrtNode *
+rebase(Change *change, const SrtPlace *place, const SrtPlace *guide)
+{
+	SrtWork *work = change->work;
+	SrtNode *node = srt_scratch0(work, sizeof(SrtNode));
+	int count = 0;
+
+	node->place = blank_place(work, place);
+	node->homes = srt_scratch0(work, (change->nold + 1) * sizeof(int));
+	node->run_ends = srt_scratch(work, place->nruns * sizeof(int));
+	for (int i = 0; i < place->nruns; i++)
+	{
+		int nslots = srt_nslots(&place->runs[i]);
+
+		for (int turn = 0; turn < 2 * nslots; turn++)
+		{
+			int slot = turn < nslots ? turn : turn - nslots;
+			const SrtForm *form;
+
+			if (((*srt_slot(&guide->runs[i], slot))->simple >= 0) !=
+				(turn < nslots))
+				continue;
+			form = reduce(change, *srt_slot(&place->runs[i], slot));
+			if (work->failed)
+				form = &srt_form_zero;
+			else if (has_old_variable(change, form))
+			{
+				node->homes[++count] = slot;
+				eliminate(change, form,
+						  srt_form_variable(work, change->nold + count));
+				form = srt_form_variable(work, count);
+			}
+			else
+				form = srt_form_shift(work, form, -change->nold);
+			*srt_slot(&node->place.runs[i], slot) = form;
+		}
+		node->run_ends[i] = count;
+		srt_spend(work, 8 + 8 * nslots);
+	}
+	if (count >= SRT_MAX_VARIABLES)
+		work->failed = true;
+	node->region.nvariables = count;
+	node->region.grains = srt_scratch0(work, (count + 1) * sizeof(SrtWhole));
+	return node;
+}
+
+const SrtForm **
+srt_at_homes(SrtWork *work, const SrtNode *node, const SrtPlace *place)
+{
+	const SrtForm **forms =
+		srt_scratch(work, (node->region.nvariables + 1) * sizeof(SrtForm *));
+	int variable = 1;
+
+	forms[0] = &srt_form_zero;
+	for (int i = 0; i < place->nruns; i++)
+	{
+		for (; variable <= node->run_ends[i]; variable++)
+			forms[variable] =
+				*srt_slot(&place->runs[i], node->homes[variable]);
+	}
+	return forms;
+}
+
+/* A square matrix of the bounds on the differences of a node's variables. */
+static SrtBound *
+bounds_at_homes(SrtStore *store, SrtNode *node, const SrtPlace *place)
+{
+	SrtWork *work = store->work;
+	int size = node->region.nvariables + 1;
+	const SrtForm **forms = srt_at_homes(work, node, place);
+	SrtWhole *grains = srt_scratch(work, size * sizeof(SrtWhole));
+	SrtBound *bounds = srt_scratch(work, size * size * sizeof(SrtBound));
+
+	for (int i = 0; i < size; i++)
+	{
+		grains[i] = srt_store_grain(store, forms[i]);
+		node->region.grains[i] =
+			srt_common_grain(work, node->region.grains[i], grains[i]);
+		node->inexact |= forms[i]->simple < 0;
+	}
+	for (int i = 0; i < size; i++)
+	{
+		for (int j = 0; j < size; j++)
+		{
+			SrtBound bound = SRT_UNBOUNDED;
+
+			if (i != j && srt_spend(work, 2))
+				bound = srt_store_upper(store, forms[i], forms[j]);
+			if (bound != SRT_UNBOUNDED)
+				bound = srt_bound_tighten(
+					bound, srt_common_grain(work, grains[i], grains[j]));
+			bounds[i * size + j] = bound;
+		}
+	}
+	return bounds;
+}
+
+/* Does a bound follow from those by way of a third variable? */
+static bool
+has_detour(const SrtBound *bounds, int size, int plus, int minus)
+{
+	for (int via = 0; via < size; via++)
+	{
+		SrtBound first = bounds[plus * size + via];
+		SrtBound second = bounds[via * size + minus];
+
+		/* Variables in lockstep would each make the other's seem needless. */
+		if (first != SRT_UNBOUNDED && second != SRT_UNBOUNDED &&
+			srt_bound_add(first, second) <= bounds[plus * size + minus] &&
+			!is_fixed(first, bounds[via * size + plus]) &&
+			!is_fixed(second, bounds[minus * size + via]))
+			return true;
+	}
+	return false;
+}
+
+static void
+set_edges(SrtWork *work, SrtRegion *region, const SrtBound *bounds)
+{
+	int size = region->nvariables + 1;
+
+	region->edges = srt_scratch(work, size * (size - 1) * sizeof(SrtEdge));
+	for (int high = 1; high < size; high++)
+	{
+		for (int turn = 0; turn < 2 * high; turn++)
+		{
+			int plus = turn % 2 ? high : turn / 2;
+			int minus = turn % 2 ? turn / 2 : high;
+			SrtBound bound = bounds[plus * size + minus];
+
+			if (bound != SRT_UNBOUNDED && srt_spend(work, 4 + size) &&
+				!has_detour(bounds, size, plus, minus))
+				region->edges[region->nedges++] =
+					(SrtEdge){srt_whole_checked(work, bound), plus, minus};
+		}
+	}
+}
+
+/* Keeps the facts, newest first, that the new variables can still express. */
+static void
+set_sides(SrtStore *store, const Change *change, SrtRegion *region)
+{
+	SrtWork *work = store->work;
+	int ngeneral = 0;
+
+	region->sides = srt_scratch(work, store->nfacts * sizeof(SrtConstraint));
+	for (int i = store->nfacts - 1; i >= 0 && srt_spend(work, 4); i--)
+	{
+		const SrtFact *fact = &store->facts[i];
+		const SrtForm *form = fact->constraint.form;
+		bool general = fact->shape != SRT_SHAPE_UNEQUAL;
+		bool repeated = false;
+
+		if (general ?
+				ngeneral == MAX_GENERAL_SIDES :
+				!(srt_store_outcomes(store, form, &srt_form_zero) & SRT_EQ))
+			continue;
+		form = reduce(change, form);
+		if (form->naddends == 0 || has_old_variable(change, form))
+			continue;
+
+		/* The edges have most of these. */
+		if (general && (form->naddends == 1 ||
+						(form->naddends == 2 &&
+						 form->addends[0].factor == -form->addends[1].factor)))
+			continue;
+
+		form = srt_form_shift(work, form, -change->nold);
+		for (int j = 0; j < region->nsides && !repeated; j++)
+			repeated =
+				region->sides[j].outcomes == fact->constraint.outcomes &&
+				srt_form_equal(region->sides[j].form, form);
+		work->ticks += 2 * region->nsides;
+		if (repeated)
+			continue;
+		region->sides[region->nsides++] =
+			(SrtConstraint){form, fact->constraint.outcomes};
+		ngeneral += general;
+	}
+}
+
+SrtNode *
+srt_abstract(SrtStore *store, const SrtPlace *place, bool sides)
+{
+	Change change = change_for(store);
+	SrtNode *node = rebase(&change, place, place);
+
+	if (store->work->failed)
+		return node;
+	node->inexact = store->ngeneral > 0;
+	set_edges(store->work, &node->region, bounds_at_homes(store, node, place));
+	if (sides)
+		set_sides(store, &change, &node->region);
+	return node;
+}
+
+static const SrtForm *
+constant_part(SrtWork *work, const SrtForm *form)
+{
+	return srt_form_combine(work, 1, srt_form_constant(work, form->constant),
+							0, &srt_form_zero, form->divisor);
+}
+
+/*
+ * A form that is a when "blend" is 1 and b's variables are zero, and b when it
+ * is 0 and a's are.  So an equation holds of such forms if it does on both
+ * sides, and only then.
+ */
+static const SrtForm *
+blend_forms(SrtWork *work, const SrtForm *a, const SrtForm *b,
+			const SrtForm *blend)
+{
+	const SrtForm *origin;
+	const SrtForm *leap;
+
+	if (a->naddends == 0 && srt_form_equal(a, b))
+		return b;
+	origin = constant_part(work, a);
+	leap = srt_form_subtract(work, origin, constant_part(work, b));
+	return srt_form_combine(
+		work, leap->divisor,
+		srt_form_combine(work, 1, srt_form_subtract(work, a, origin), 1, b, 1),
+		leap->constant, blend, leap->divisor);
+}
+
+/* The least bound at a threshold that is no tighter than the one given. */
+static SrtBound
+next_threshold(const SrtModel *model, SrtBound bound)
+{
+	int next = srt_wholes_find(model->thresholds, model->nthresholds,
+							   srt_bound_number(bound));
+
+	if (next == model->nthresholds)
+		return SRT_UNBOUNDED;
+	return Max(bound, srt_below(model->thresholds[next]));
+}
+
+static SrtBound
+widen_bound(const SrtModel *model, int joins, SrtBound old, SrtBound bound)
+{
+	if (bound <= old)
+		return old;
+	if (joins < EXACT_JOINS)
+		return bound;
+	if (joins < PATIENT_JOINS)
+		return next_threshold(model, bound);
+	return bound <= srt_at_most(0) ? Max(bound, srt_below(0)) : SRT_UNBOUNDED;
+}
+
+SrtNode *
+srt_widen(SrtStore *store, const SrtPlace *place, const SrtNode *old,
+		  SrtStore *spare, const SrtModel *model)
+{
+	SrtWork *work = store->work;
+	Change equations = change_for(store);
+	Change change =
+		new_change(work, store->nvariables + old->region.nvariables + 1);
+	const SrtForm *blend = srt_form_variable(work, change.nold);
+	SrtPlace both = blank_place(work, place);
+	SrtNode *node;
+	SrtBound *bounds;
+	SrtBound *old_bounds;
+	int size;
+
+	if (!srt_store_load(spare, &old->region))
+		return srt_abstract(store, place, false);
+
+	for (int i = 0; i < place->nruns; i++)
+	{
+		for (int slot = 0; slot < srt_nslots(&place->runs[i]); slot++)
+			*srt_slot(&both.runs[i], slot) = blend_forms(
+				work, reduce(&equations, *srt_slot(&place->runs[i], slot)),
+				srt_form_shift(work, *srt_slot(&old->place.runs[i], slot),
+							   store->nvariables),
+				blend);
+	}
+	node = rebase(&change, &both, &old->place);
+	if (work->failed)
+		return node;
+
+	bounds = bounds_at_homes(store, node, place);
+	old_bounds = bounds_at_homes(spare, node, &old->place);
+	size = node->region.nvariables + 1;
+	for (int i = 0; i < size * size; i++)
+		bounds[i] = widen_bound(model, old->joins, old_bounds[i], bounds[i]);
+	set_edges(work, &node->region, bounds);
+	node->joins = old->joins + 1;
+	return node;
+}
+
+SrtNode *
+srt_node_copy(SrtArena *arena, const SrtNode *node)
+{
+	SrtNode *copy = srt_arena_copy(arena, node, sizeof(SrtNode));
+	SrtPlace *place = &copy->place;
+	SrtRegion *region = &copy->region;
+	int size = region->nvariables + 1;
+
+#define COPY(array, count)                                                    \
+	((array) = srt_arena_copy(arena, array, (count) * sizeof(*(array))))
+
+	COPY(place->runs, place->nruns);
+	for (int i = 0; i < place->nruns; i++)
+	{
+		SrtRun *run = &place->runs[i];
+
+		COPY(run->values, run->nvalues);
+		for (int slot = 0; slot < srt_nslots(run); slot++)
+			*srt_slot(run, slot) = srt_form_copy(arena, *srt_slot(run, slot));
+	}
+	COPY(copy->run_ends, place->nruns);
+	COPY(copy->homes, size);
+	COPY(region->grains, size);
+	COPY(region->edges, region->nedges);
+	COPY(region->sides, region->nsides);
+	for (int i = 0; i < region->nsides; i++)
+		region->sides[i].form = srt_form_copy(arena, region->sides[i].form);
+	return copy;
+}

@@ -1,0 +1,441 @@
+/*
+ * prove.c
+ *		Runs the search with several strategies by turns, until one answers.
+ *
+ * No one strategy suits every definition, so three lanes share the budget:
+ *
+ * The precise lane forgets as little as a zone allows.  It alone decides the
+ * add-free cases, and being breadth first, finds a shortest counterexample.
+ *
+ * The widening lane merges nodes, so that it soon ends even where registers
+ * grow without bound.  It looks only for a proof.
+ *
+ * The hunt opens once the precise lane is past help from more precision.  It
+ * tries path after path, and looks only for a counterexample.
+ *
+ * A lane that meets a goal which it cannot confirm moves on to its next, more
+ * careful strategy.  The turns depend on nothing but counted work, so the same
+ * question gets the same verdict, and a larger budget only adds to the end.
+ */
+#include "postgres.h"
+
+#include "utils/builtins.h"
+#include "utils/memutils.h"
+
+#include "check/problem.h"
+
+#define FIRST_TURN 20000
+#define LOCAL_PROOF_TICKS 50000000
+
+/* For the nodes of all lanes, at the default budget; and at any. */
+#define NODE_MEMORY (INT64CONST(128) * 1024 * 1024)
+#define MAX_NODE_MEMORY (8 * NODE_MEMORY)
+
+static const SrtStrategy precise_strategies[] = {
+	{0},
+	{.sides = true},
+	{.split = true, .sides = true},
+};
+
+static const SrtStrategy widening_strategies[] = {
+	{.widen_at = 1, .max_rivals = 1, .mix_kinds = true},
+	{.widen_at = 1, .max_rivals = 2},
+	{.widen_at = 8, .max_rivals = 4, .sides = true},
+	{.widen_at = 64, .max_rivals = 8, .sides = true},
+	{.widen_at = 512, .split = true, .sides = true},
+};
+
+static const SrtStrategy hunting_strategies[] = {
+	{.exhaustive = true, .sides = true},
+};
+
+typedef enum LaneKind
+{
+	PRECISE,
+	WIDENING,
+	HUNT,
+
+	/* For a domain whose witnesses need a scale on which nothing is proved. */
+	PRECISE_PROOF,
+	NLANES
+} LaneKind;
+
+typedef struct Lane
+{
+	const SrtStrategy *strategies;
+	int nstrategies;
+	bool witnesses; /* does it look for them? */
+	bool open;
+	int rung;		   /* which strategy it is at */
+	SrtSearch *search; /* or NULL until its next turn */
+	bool *met;		   /* by goal: has the search met it? */
+	bool *wanted;	   /* by goal */
+	int hopeful;	   /* undecided goals that it has not met */
+} Lane;
+
+#define STRATEGIES(array) .strategies = (array), .nstrategies = lengthof(array)
+
+typedef struct Prover
+{
+	SrtProblem *problem;
+	SrtWork *work;
+	SrtScale *scale;
+	SrtModel *proof_model;
+	SrtModel *witness_model; /* or NULL until it is needed */
+	Lane lanes[NLANES];
+	int nundecided;
+
+	/* What to say of a goal that stays undecided. */
+	bool *unheld;
+	int cleared; /* no input of this many rows reaches any */
+	bool too_large;
+	bool out_of_memory;
+} Prover;
+
+static bool
+is_undecided(const Prover *prover, int goal)
+{
+	return prover->problem->verdicts[goal].answer == SRT_UNDECIDED;
+}
+
+/* After a failure that is not the budget's, other things are worth trying. */
+static void
+recover(Prover *prover)
+{
+	if (prover->work->failed && !srt_exhausted(prover->work))
+	{
+		prover->work->failed = false;
+		prover->too_large = true;
+	}
+}
+
+static const SrtModel *
+witness_model(Prover *prover)
+{
+	SrtProblem *problem = prover->problem;
+
+	if (prover->witness_model == NULL)
+	{
+		SrtScale *scale = srt_witness_scale(prover->work, prover->scale);
+
+		if (scale == prover->scale)
+			prover->witness_model = prover->proof_model;
+		else if (!prover->work->failed)
+			prover->witness_model =
+				srt_model(prover->work, problem->machines, scale,
+						  srt_reads_outputs(problem->question));
+	}
+	return prover->witness_model;
+}
+
+static void
+start_search(Prover *prover, Lane *lane)
+{
+	SrtProblem *problem = prover->problem;
+	SrtStrategy strategy = lane->strategies[lane->rung];
+	const SrtModel *model =
+		lane->witnesses ? witness_model(prover) : prover->proof_model;
+
+	if (prover->work->failed)
+		return;
+	strategy.bounded =
+		model->scale->method == SRT_SCALE_SAMPLED ||
+		(strategy.exhaustive && memchr(prover->unheld, true, problem->ngoals));
+	lane->search = srt_search(prover->work, model, problem->question, strategy,
+							  lane->witnesses);
+	lane->met = MemoryContextAllocZero(lane->search->mcxt, problem->ngoals);
+	lane->wanted = MemoryContextAlloc(lane->search->mcxt, problem->ngoals);
+}
+
+/* Drops a lane's search, to go on at another rung if there is one. */
+static void
+end_search(Lane *lane, int rung)
+{
+	MemoryContextDelete(lane->search->mcxt);
+	lane->search = NULL;
+	lane->rung = rung;
+	lane->open = rung < lane->nstrategies;
+}
+
+/* The next of the precise strategies that would do anything differently. */
+static int
+next_precise_rung(const Lane *lane)
+{
+	if (lane->search->met_unequal ||
+		(lane->rung == 0 && lane->search->met_general))
+		return lane->rung + 1;
+	return lane->nstrategies;
+}
+
+/* A search that has run its course has proved every goal that it never met. */
+static void
+conclude(Prover *prover, Lane *lane)
+{
+	if (!lane->search->model->scale->faithful ||
+		lane->search->strategy.bounded)
+		return;
+	for (int goal = 0; goal < prover->problem->ngoals; goal++)
+	{
+		if (is_undecided(prover, goal) && !lane->met[goal])
+		{
+			prover->problem->verdicts[goal].answer = SRT_HOLDS;
+			prover->nundecided--;
+		}
+	}
+}
+
+static void
+note_met(Lane *lane, int goal)
+{
+	lane->hopeful -= !lane->met[goal];
+	lane->met[goal] = true;
+}
+
+static void
+examine_goal(Prover *prover, Lane *lane)
+{
+	SrtSearch *search = lane->search;
+	int goal = search->goal;
+	SrtEvidence evidence;
+
+	note_met(lane, goal);
+	if (!lane->witnesses)
+	{
+		lane->wanted[goal] = false;
+		return;
+	}
+
+	evidence =
+		srt_find_witness(prover->problem, search->model, search->trace, goal);
+	recover(prover);
+	if (evidence == SRT_CONFIRMED)
+	{
+		lane->wanted[goal] = false;
+		prover->nundecided--;
+		return;
+	}
+	if (evidence == SRT_UNHELD && search->model->scale->faithful &&
+		!search->model->opaque)
+		prover->unheld[goal] = true;
+	if (lane != &prover->lanes[PRECISE])
+		return;
+	if (next_precise_rung(lane) < lane->nstrategies)
+		end_search(lane, next_precise_rung(lane));
+	else if (prover->lanes[HUNT].rung == 0)
+		prover->lanes[HUNT].open = true;
+}
+
+static void
+take_turn(Prover *prover, Lane *lane, int64 until)
+{
+	SrtWork *work = prover->work;
+	int ngoals = prover->problem->ngoals;
+
+	lane->hopeful = 0;
+	for (int goal = 0; goal < ngoals; goal++)
+	{
+		lane->wanted[goal] = is_undecided(prover, goal) &&
+							 (lane->witnesses || !lane->met[goal]);
+		lane->hopeful += is_undecided(prover, goal) && !lane->met[goal];
+	}
+	work->ticks += 2 * ngoals;
+
+	while (lane->search != NULL && prover->nundecided > 0 && !work->failed)
+	{
+		SrtArenaMark mark = srt_arena_mark(&work->scratch);
+		SrtSearchStatus status;
+
+		if (!lane->witnesses && lane->hopeful == 0)
+		{
+			end_search(lane, lane == &prover->lanes[WIDENING] ?
+								 lane->rung + 1 :
+								 next_precise_rung(lane));
+			return;
+		}
+
+		status = srt_search_advance(lane->search, until, lane->wanted);
+		if (lane->search->strategy.widen_at == 0 &&
+			!lane->search->strategy.bounded &&
+			lane->search->model->scale->faithful && lane->hopeful == ngoals)
+			prover->cleared = Max(prover->cleared, lane->search->depth);
+		switch (status)
+		{
+			case SRT_SEARCH_PAUSED:
+				return;
+			case SRT_SEARCH_REACHED:
+				examine_goal(prover, lane);
+				break;
+			case SRT_SEARCH_LOST:
+				recover(prover);
+				memset(lane->met, true, ngoals);
+				lane->hopeful = 0;
+				work->ticks += ngoals / 16;
+				break;
+			case SRT_SEARCH_ENDED:
+				conclude(prover, lane);
+				end_search(lane, lane->witnesses ? lane->nstrategies :
+												   lane->rung + 1);
+				break;
+		}
+		srt_arena_release(&work->scratch, mark);
+	}
+}
+
+/* If the nodes take too much, ends the lane that has the most. */
+static void
+limit_memory(Prover *prover)
+{
+	int64 limit = Max(prover->problem->budget / SRT_DEFAULT_BUDGET, 1);
+	int64 total = 0;
+	Lane *largest = NULL;
+
+	for (Lane *lane = prover->lanes; lane < prover->lanes + NLANES; lane++)
+	{
+		if (lane->search == NULL)
+			continue;
+		total += lane->search->arena.size;
+		if (largest == NULL ||
+			lane->search->arena.size > largest->search->arena.size)
+			largest = lane;
+	}
+	if (largest != NULL &&
+		total > Min(limit, MAX_NODE_MEMORY / NODE_MEMORY) * NODE_MEMORY)
+	{
+		end_search(largest, largest->nstrategies);
+		prover->out_of_memory = true;
+	}
+}
+
+static void
+run_lanes(Prover *prover)
+{
+	SrtWork *work = prover->work;
+	bool symbolic = prover->scale->method == SRT_SCALE_SYMBOLIC;
+	int64 turn = FIRST_TURN;
+	bool any_open = true;
+
+	prover->lanes[PRECISE] = (Lane){STRATEGIES(precise_strategies),
+									.witnesses = true, .open = true};
+	prover->lanes[WIDENING] =
+		(Lane){STRATEGIES(widening_strategies), .open = true};
+	prover->lanes[HUNT] =
+		(Lane){STRATEGIES(hunting_strategies), .witnesses = true};
+	prover->lanes[PRECISE_PROOF] =
+		(Lane){STRATEGIES(precise_strategies), .open = symbolic};
+
+	/* Making up values for a symbolic scale costs more than most proofs. */
+	for (int n = symbolic ? PRECISE_PROOF : PRECISE;
+		 any_open && prover->nundecided > 0 && !work->failed;
+		 n = (n + 1) % NLANES)
+	{
+		Lane *lane = &prover->lanes[n];
+
+		if (lane->open && lane->search == NULL)
+			start_search(prover, lane);
+		if (lane->search != NULL)
+			take_turn(prover, lane, work->ticks + turn);
+		limit_memory(prover);
+
+		/* A turn's nodes must stay few beside the limit on memory. */
+		turn = Min(turn + turn / 32, 50 * FIRST_TURN);
+		any_open = false;
+		for (int i = 0; i < NLANES; i++)
+			any_open |= prover->lanes[i].open;
+	}
+}
+
+static char *
+why_undecided(const Prover *prover, bool unheld)
+{
+	const SrtProblem *problem = prover->problem;
+	char *type = format_type_be(problem->domain->base);
+	StringInfoData text;
+
+	initStringInfo(&text);
+	if (unheld)
+		appendStringInfo(
+			&text,
+			"There is a counterexample in exact numbers, but none was "
+			"found that type %s can hold without overflow or rounding.",
+			type);
+	else if (srt_exhausted(prover->work))
+		appendStringInfo(&text,
+						 "The budget of %lld ran out before a proof or a "
+						 "counterexample was found.",
+						 (long long) problem->budget);
+	else if (prover->out_of_memory)
+		appendStringInfoString(
+			&text, "The memory that the budget allows ran out before "
+				   "a proof or a counterexample was found.");
+	else if (problem->domain->type == SRT_OTHER)
+		appendStringInfo(
+			&text,
+			"There is no proof from the order of type %s alone, and no "
+			"counterexample could be built from its values.",
+			type);
+	else if (prover->too_large)
+		appendStringInfoString(
+			&text, "The search for a proof or a counterexample met "
+				   "numbers or configurations too large for it.");
+	else
+		appendStringInfoString(&text,
+							   "No proof was found, nor an input that gives a "
+							   "counterexample, with this arithmetic.");
+	if (prover->cleared > 1)
+		appendStringInfo(&text, " Any counterexample has more than %d rows.",
+						 prover->cleared);
+	return MemoryContextStrdup(problem->caller, text.data);
+}
+
+static bool
+has_local_proof(Prover *prover)
+{
+	SrtWork *work = prover->work;
+	int64 until = work->ticks + LOCAL_PROOF_TICKS;
+
+	switch (prover->problem->question)
+	{
+		case SRT_ASK_FUNCTIONAL:
+			return srt_guards_exclude(work, prover->proof_model, until);
+		case SRT_ASK_REACTIVE:
+		case SRT_ASK_REACTIVE_DRAWS:
+			return srt_guards_cover(work, prover->proof_model, until);
+		default:
+			return false;
+	}
+}
+
+void
+srt_prove(SrtProblem *problem)
+{
+	SrtWork *work = &problem->work;
+	Prover prover = {problem, work, .nundecided = problem->ngoals};
+	const char *reasons[2] = {0};
+
+	prover.unheld = palloc0(problem->ngoals * sizeof(bool));
+	prover.scale = srt_proof_scale(work, problem->machines, problem->width);
+	if (!work->failed)
+		prover.proof_model = srt_model(work, problem->machines, prover.scale,
+									   srt_reads_outputs(problem->question));
+	if (!work->failed)
+	{
+		if (has_local_proof(&prover))
+		{
+			problem->verdicts[0].answer = SRT_HOLDS;
+			return;
+		}
+		recover(&prover);
+		run_lanes(&prover);
+	}
+
+	for (int goal = 0; goal < problem->ngoals; goal++)
+	{
+		bool unheld = prover.unheld[goal];
+
+		if (!is_undecided(&prover, goal))
+			continue;
+		if (reasons[unheld] == NULL)
+			reasons[unheld] = why_undecided(&prover, unheld);
+		problem->verdicts[goal].reason = reasons[unheld];
+	}
+}

@@ -1,0 +1,342 @@
+/*
+ * replay.c
+ *		Runs a counterexample for real, and says what it shows.
+ *
+ * Nothing that a search found is trusted here.  The rules that it took only
+ * tell which runs are worth following.
+ */
+#include "postgres.h"
+
+#include "check/problem.h"
+#include "domain/datum.h"
+#include "lang/lexer.h"
+#include "run/runner.h"
+
+typedef struct Replay
+{
+	SrtProblem *problem;
+	const SrtModel *model;
+	const SrtRowTaken *taken;
+	int nrows;
+	SrtRow *rows;
+} Replay;
+
+/* "reject" makes no move to see, so it becomes a step into an empty state. */
+static const SrtDef *
+with_visible_rejects(const SrtDef *def)
+{
+	SrtDef *copy = palloc(sizeof(SrtDef));
+	ListCell *states;
+	ListCell *rules;
+
+	*copy = *def;
+	copy->states = NIL;
+	foreach(states, def->states)
+	{
+		const SrtState *source = lfirst(states);
+		SrtState *state = srt_state_named(source->name);
+
+		foreach(rules, source->rules)
+		{
+			SrtRule *rule = lfirst(rules);
+
+			if (rule->reject)
+			{
+				bool alternative = rule->alternative;
+
+				rule = srt_rule(rule->guard, list_make1(srt_step_skip()),
+								list_length(def->states));
+				rule->alternative = alternative;
+			}
+			state->rules = lappend(state->rules, rule);
+		}
+		copy->states = lappend(copy->states, state);
+	}
+	copy->states = lappend(copy->states, srt_state_named("rejected"));
+	return copy;
+}
+
+static SrtRunner *
+start_side(const Replay *replay, int side)
+{
+	SrtProblem *problem = replay->problem;
+
+	if (problem->programs[side] == NULL)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(problem->mcxt);
+		const SrtDef *def = list_nth(problem->defs, side);
+
+		if (problem->question == SRT_ASK_RULES)
+			def = with_visible_rejects(def);
+		problem->programs[side] = srt_compile(def, problem->domain);
+		MemoryContextSwitchTo(caller);
+	}
+	return srt_runner(problem->programs[side]);
+}
+
+/* A row's moves, or -1 if there are too many to follow or no time for it. */
+static int
+list_moves(const Replay *replay, SrtRunner *runner, int n, SrtMove **moves)
+{
+	const SrtMachine *machine = runner->program->machine;
+	int count = srt_list_moves(runner, &replay->rows[n], moves);
+	int64 cost = (int64) (count + runner->nruns) *
+				 (100 + 20 * machine->nregisters) * replay->problem->width;
+
+	return srt_spend(&replay->problem->work, cost) && count <= SRT_MAX_RUNS ?
+			   count :
+			   -1;
+}
+
+/*
+ * A copy of a row's moves by the rules that the search chose.  On the first
+ * row, only those of one run, unless that is -1.
+ */
+static int
+chosen_moves(const Replay *replay, SrtRunner *runner, int side, int n,
+			 int first_run, SrtMove **chosen)
+{
+	const SrtRowTaken *taken = &replay->taken[n];
+	int nchosen = replay->problem->question == SRT_ASK_FUNCTIONAL ? 2 : 1;
+	SrtMove *moves;
+	int nmoves = list_moves(replay, runner, n, &moves);
+	int count = 0;
+
+	*chosen = palloc(Max(nmoves, 0) * sizeof(SrtMove));
+	for (int i = 0; i < nmoves; i++)
+	{
+		int state = replay->model->sides[side].first_state +
+					srt_runner_run(runner, moves[i].run)->state;
+		bool wanted = false;
+
+		for (int j = 0; j < nchosen; j++)
+			wanted |=
+				taken->states[j] == state && taken->rules[j] == moves[i].rule;
+		if (wanted && (n > 0 || first_run < 0 || moves[i].run == first_run))
+			(*chosen)[count++] = moves[i];
+	}
+	return count;
+}
+
+/* What follows "is" in a sentence about a runner that refuses the last row. */
+static char *
+describe_stuck(const Replay *replay, const SrtRunner *runner)
+{
+	const SrtProgram *program = runner->program;
+	const SrtRow *row = &replay->rows[replay->nrows - 1];
+	SrtLabel blank = srt_label_of("");
+	StringInfoData text;
+
+	initStringInfo(&text);
+	appendStringInfo(&text,
+					 runner->nruns > 1 ?
+						 "stuck in every run: in the first, state \"%s\"" :
+						 "stuck: state \"%s\"",
+					 srt_def_state(program->def, runner->runs->state)->name);
+	appendStringInfoString(&text, " does not accept");
+	if (row->label.length > 0 || program->reads_label)
+		appendStringInfo(
+			&text, " label %s with",
+			srt_quote_string(pnstrdup(row->label.text, row->label.length)));
+	appendStringInfo(&text, " value %s",
+					 srt_describe_output(program->domain,
+										 &(SrtOutput){&blank, row->value}));
+	if (program->machine->nregisters > 0)
+		appendStringInfo(&text, " when %s",
+						 srt_describe_registers(program, runner->runs));
+	return text.data;
+}
+
+/* For the questions that have no rivals. */
+static char *
+replay_chosen(const Replay *replay)
+{
+	SrtDomain *domain = replay->problem->domain;
+	SrtRunner *runner = start_side(replay, 0);
+	SrtMove *moves = NULL;
+	int count = 0;
+
+	for (int n = 0; n < replay->nrows; n++)
+	{
+		if (n > 0)
+			srt_follow_moves(runner, moves, count, NULL);
+		count = chosen_moves(replay, runner, 0, n, -1, &moves);
+		if (count == 0)
+			return NULL;
+	}
+	if (replay->problem->question == SRT_ASK_RULES)
+		return psprintf("The rule fires on row %d.", replay->nrows);
+
+	for (int i = 1; i < count; i++)
+	{
+		if (srt_output_order(domain, &moves[0].output, &moves[i].output) != 0)
+			return psprintf("On row %d one run outputs %s and another %s.",
+							replay->nrows,
+							srt_describe_output(domain, &moves[0].output),
+							srt_describe_output(domain, &moves[i].output));
+	}
+	return NULL;
+}
+
+static char *
+replay_all(const Replay *replay)
+{
+	SrtRunner *runner = start_side(replay, 0);
+
+	for (int n = 0; n < replay->nrows; n++)
+	{
+		SrtMove *moves;
+		int count = list_moves(replay, runner, n, &moves);
+
+		if (count == 0 && n == replay->nrows - 1)
+			return psprintf("On row %d the transducer is %s.", replay->nrows,
+							describe_stuck(replay, runner));
+		if (count <= 0)
+			break;
+		srt_follow_moves(runner, moves, count, NULL);
+	}
+	return NULL;
+}
+
+static bool
+can_output(SrtDomain *domain, const SrtMove *moves, int count,
+		   const SrtOutput *output)
+{
+	for (int i = 0; i < count; i++)
+	{
+		if (srt_output_order(domain, output, &moves[i].output) == 0)
+			return true;
+	}
+	return false;
+}
+
+static char *
+describe_unmatched(const Replay *replay, int left, const SrtOutput *output,
+				   const SrtRunner *rivals, const SrtMove *moves, int count)
+{
+	static const char *const ordinals[] = {"first", "second"};
+	SrtDomain *domain = replay->problem->domain;
+	char *instead;
+
+	if (count == 0)
+		instead = psprintf("is %s", describe_stuck(replay, rivals));
+	else
+		instead = psprintf(count > 1 ? "cannot; one of its runs outputs %s" :
+									   "outputs %s",
+						   srt_describe_output(domain, &moves[0].output));
+	return psprintf(
+		"On row %d the %s definition can output %s, but the %s %s.",
+		replay->nrows, ordinals[left], srt_describe_output(domain, output),
+		ordinals[1 - left], instead);
+}
+
+/* Follows one run of the left side, and the rivals that give its outputs. */
+static char *
+replay_against(const Replay *replay, int left, SrtRunner *runner,
+			   int first_run)
+{
+	SrtDomain *domain = replay->problem->domain;
+	bool draws = replay->problem->question == SRT_ASK_REACTIVE_DRAWS;
+	SrtRunner *rivals = start_side(replay, draws ? 0 : 1 - left);
+
+	for (int n = 0; n < replay->nrows; n++)
+	{
+		bool last = n == replay->nrows - 1;
+		SrtOutput output = {0};
+		SrtMove *moves;
+		int count;
+
+		if (!(draws && last))
+		{
+			if (chosen_moves(replay, runner, left, n, first_run, &moves) == 0)
+				break;
+
+			/* It has to outlast both the run and the next list of moves. */
+			output = moves[0].output;
+			if (output.label != NULL)
+				srt_value_keep(domain, domain->type, &output.value,
+							   CurrentMemoryContext);
+			srt_follow_moves(runner, moves, 1, NULL);
+		}
+
+		count = list_moves(replay, rivals, n, &moves);
+		if (count < 0)
+			break;
+		if (draws && last)
+			return count > 0 ?
+					   NULL :
+					   psprintf(
+						   "On row %d, after some draws, the transducer is %s.",
+						   n + 1, describe_stuck(replay, rivals));
+		if (!can_output(domain, moves, count, &output))
+			return last ? describe_unmatched(replay, left, &output, rivals,
+											 moves, count) :
+						  NULL;
+		srt_follow_moves(rivals, moves, count, &output);
+	}
+	return NULL;
+}
+
+static char *
+replay_each_start(const Replay *replay)
+{
+	const SrtModel *model = replay->model;
+	int left = model->states[replay->taken[0].states[0]].side - model->sides;
+	SrtRunner *start = start_side(replay, left);
+	char *reason = NULL;
+
+	for (int run = 0; run < start->nruns && reason == NULL; run++)
+	{
+		if (srt_spend(&replay->problem->work, 4) &&
+			model->sides[left].first_state +
+					srt_runner_run(start, run)->state ==
+				replay->taken[0].states[0])
+			reason = replay_against(replay, left, srt_runner_copy(start), run);
+	}
+	return reason;
+}
+
+/* Reads the rows as a user would, through the SQL type. */
+static SrtRow *
+read_rows(SrtProblem *problem, const SrtInput *input)
+{
+	SrtDomain *domain = problem->domain;
+	SrtRow *rows = palloc0(input->nrows * sizeof(SrtRow));
+
+	for (int n = 0; n < input->nrows; n++)
+	{
+		SrtValue value;
+
+		rows[n].label = srt_label_of(input->labels[n]);
+		rows[n].value.isnull = true;
+		if (input->values[n] == NULL)
+			continue;
+		value = srt_value_read(domain, domain->type, input->values[n]);
+		srt_value_from_datum(domain, srt_value_to_datum(domain, &value, n + 1),
+							 false, &rows[n].value);
+		if (srt_kind_of(domain->type, &rows[n].value) != SRT_KIND_FINITE ||
+			!srt_spend(
+				&problem->work,
+				(domain->type == SRT_OTHER ? 6000 : 300 * problem->width) +
+					4 * (strlen(input->values[n]) + rows[n].label.length)))
+			return NULL;
+	}
+	return rows;
+}
+
+char *
+srt_replay(SrtProblem *problem, const SrtModel *model,
+		   const SrtRowTaken *taken, const SrtInput *input)
+{
+	Replay replay = {problem, model, taken, input->nrows,
+					 read_rows(problem, input)};
+
+	if (replay.rows == NULL)
+		return NULL;
+	if (problem->question == SRT_ASK_FUNCTIONAL ||
+		problem->question == SRT_ASK_RULES)
+		return replay_chosen(&replay);
+	if (problem->question == SRT_ASK_REACTIVE)
+		return replay_all(&replay);
+	return replay_each_start(&replay);
+}

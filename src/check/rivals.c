@@ -1,0 +1,184 @@
+/*
+ * rivals.c
+ *		Brings a new place into the form in which it is compared with others.
+ */
+#include "postgres.h"
+
+#include "common/hashfn.h"
+
+#include "check/step.h"
+
+/* Writes in the values that the zone leaves no doubt about. */
+static void
+settle_values(SrtStore *store, SrtRun *run)
+{
+	for (int slot = 0; slot < srt_nslots(run); slot++)
+	{
+		const SrtForm **form = srt_slot(run, slot);
+		SrtBound upper;
+
+		if ((*form)->simple <= 0)
+			continue;
+		upper = srt_store_quick_upper(store, *form, &srt_form_zero);
+		if (upper != SRT_UNBOUNDED && (upper & 1) &&
+			srt_store_quick_upper(store, &srt_form_zero, *form) ==
+				srt_at_most(-srt_bound_number(upper)))
+			*form = srt_form_constant(store->work, srt_bound_number(upper));
+	}
+	store->work->ticks += 2 + 4 * run->nvalues;
+}
+
+static uint32
+key_of(const SrtRun *run, bool mix_kinds)
+{
+	uint32 key = murmurhash32(run->state);
+
+	for (int i = 0; i < run->nvalues && !mix_kinds; i++)
+	{
+		if (run->values[i].kind->constant != 0)
+			key = murmurhash32(key + 8 * i +
+							   (uint32) run->values[i].kind->constant);
+	}
+	return key;
+}
+
+static inline bool
+comes_before(const SrtRun *a, const SrtRun *b)
+{
+	return a->state != b->state ? a->state < b->state : a->key < b->key;
+}
+
+/* Runs that tie keep their order, so that like is widened with like. */
+static void
+sort_runs(SrtWork *work, SrtRun *runs, int count)
+{
+	for (int i = 1; i < count; i++)
+	{
+		SrtRun run = runs[i];
+		int j = i;
+
+		for (; j > 0 && comes_before(&run, &runs[j - 1]); j--)
+			runs[j] = runs[j - 1];
+		runs[j] = run;
+		if (!srt_spend(work, 2 + i - j))
+			return;
+	}
+}
+
+static bool
+known_same(SrtStore *store, SrtSymbolic a, SrtSymbolic b)
+{
+	return srt_store_implies(store, a.kind, SRT_EQ, b.kind) &&
+		   srt_store_implies(store, a.number, SRT_EQ, b.number);
+}
+
+/*
+ * Splitting makes a case of it if two runs may be the same, so that a place
+ * never has more rivals than its inputs have live runs.
+ */
+static bool
+same_run(SrtExplorer *explorer, const SrtRun *a, const SrtRun *b)
+{
+	for (int i = 0; i < a->nvalues; i++)
+	{
+		if (explorer->split ?
+				!srt_same_value(explorer, a->values[i], b->values[i]) :
+				!known_same(explorer->store, a->values[i], b->values[i]))
+			return false;
+	}
+	return true;
+}
+
+static void
+merge_rivals(SrtExplorer *explorer, SrtPlace *place)
+{
+	SrtRun *runs = place->runs;
+	int count = place->nfixed;
+
+	for (int i = place->nfixed; i < place->nruns; i++)
+	{
+		bool merged = false;
+
+		for (int j = count - 1;
+			 j >= place->nfixed && !merged &&
+			 !comes_before(&runs[j], &runs[i]) && srt_spend(explorer->work, 4);
+			 j--)
+			merged = same_run(explorer, &runs[j], &runs[i]);
+		if (!merged)
+			runs[count++] = runs[i];
+	}
+	place->nruns = count;
+}
+
+/* How many of one run's values does the other not have in any register? */
+static int
+count_strangers(SrtStore *store, const SrtRun *run, const SrtRun *other)
+{
+	int strangers = 0;
+
+	for (int i = 0; i < run->nvalues; i++)
+	{
+		bool shared = false;
+
+		for (int j = 0; j < other->nvalues && !shared; j++)
+			shared = known_same(store, run->values[i], other->values[j]);
+		strangers += !shared;
+	}
+	return strangers;
+}
+
+/*
+ * With fewer rivals a goal is only easier to reach, so a proof may drop any.
+ * It does best to keep those that are most like the chosen run.
+ */
+static void
+thin_rivals(SrtStore *store, SrtPlace *place, int limit)
+{
+	SrtRun *runs = place->runs;
+	int *distances = srt_scratch(store->work, place->nruns * sizeof(int));
+	int count = place->nfixed;
+
+	for (int first = place->nfixed, end = first; first < place->nruns;
+		 first = end)
+	{
+		int state = runs[first].state;
+
+		while (end < place->nruns && runs[end].state == state)
+			end++;
+		for (int i = first; i < end; i++)
+			distances[i] = end - first <= limit || place->nfixed < 2 ||
+								   !srt_spend(store->work, end - first) ?
+							   0 :
+							   count_strangers(store, &runs[i], &runs[1]) +
+								   count_strangers(store, &runs[1], &runs[i]);
+		for (int i = first; i < end; i++)
+		{
+			int nearer = 0;
+
+			for (int j = first; j < end && nearer < limit; j++)
+				nearer += distances[j] < distances[i] + (j < i);
+			if (nearer < limit)
+				runs[count++] = runs[i];
+		}
+	}
+	place->nruns = count;
+}
+
+void
+srt_tidy_place(SrtExplorer *explorer, const SrtStrategy *strategy,
+			   SrtPlace *place)
+{
+	for (int i = 0; i < place->nruns; i++)
+		place->runs[i].key = key_of(&place->runs[i], strategy->mix_kinds);
+	sort_runs(explorer->work, place->runs + 1, place->nfixed - 1);
+	sort_runs(explorer->work, place->runs + place->nfixed,
+			  place->nruns - place->nfixed);
+	merge_rivals(explorer, place);
+
+	/* That was the last question, so now the store can be read. */
+	if (strategy->max_rivals > 0 &&
+		place->nruns - place->nfixed > strategy->max_rivals)
+		thin_rivals(explorer->store, place, strategy->max_rivals);
+	for (int i = 1; i < place->nruns; i++)
+		settle_values(explorer->store, &place->runs[i]);
+}

@@ -1,0 +1,502 @@
+/*
+ * scale.c
+ *		Turns a domain's constants into numbers that a search can work with.
+ *
+ * Mostly a power of ten makes them whole.  If they are too large for that and
+ * are only compared, any numbers in the same order will do, so 1e1000 costs no
+ * more than 1.  If they are added as well, they become symbols.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "catalog/pg_type.h"
+#include "utils/builtins.h"
+#include "utils/date.h"
+#include "utils/datum.h"
+#include "utils/timestamp.h"
+
+#include "check/scale.h"
+#include "compat.h"
+
+/* Between two ranks: more numbers than any input can have rows. */
+#define ENDLESS_GAP ((SrtWhole) 1 << 72)
+
+typedef struct Survey
+{
+	SrtType type;
+	List *constants; /* of SrtValue */
+	bool arithmetic;
+} Survey;
+
+SrtKind
+srt_kind_of(SrtType type, const SrtValue *value)
+{
+	bool lowest = false;
+	bool highest = false;
+
+	if (value->isnull)
+		return SRT_KIND_NULL;
+	switch (type)
+	{
+		case SRT_FLOAT:
+			if (isnan(value->f))
+				return SRT_KIND_NAN;
+			lowest = isinf(value->f) && value->f < 0;
+			highest = isinf(value->f);
+			break;
+		case SRT_NUMERIC:
+			if (numeric_is_nan(DatumGetNumeric(value->d)))
+				return SRT_KIND_NAN;
+			highest = numeric_is_inf(DatumGetNumeric(value->d));
+			lowest = highest && srt_decimal_compare(DatumGetNumeric(value->d),
+													int64_to_numeric(0)) < 0;
+			break;
+		case SRT_DATE:
+			lowest = DATE_IS_NOBEGIN(value->i);
+			highest = DATE_IS_NOEND(value->i);
+			break;
+		case SRT_TIMESTAMP:
+		case SRT_TIMESTAMPTZ:
+			lowest = TIMESTAMP_IS_NOBEGIN(value->i);
+			highest = TIMESTAMP_IS_NOEND(value->i);
+			break;
+		case SRT_INTERVAL:
+			lowest = SRT_INFINITE_INTERVALS && value->i == PG_INT64_MIN &&
+					 value->days == PG_INT32_MIN &&
+					 value->months == PG_INT32_MIN;
+			highest = SRT_INFINITE_INTERVALS && value->i == PG_INT64_MAX &&
+					  value->days == PG_INT32_MAX &&
+					  value->months == PG_INT32_MAX;
+			break;
+		default:
+			break;
+	}
+	if (lowest)
+		return SRT_KIND_MINUS_INFINITY;
+	return highest ? SRT_KIND_INFINITY : SRT_KIND_FINITE;
+}
+
+static bool
+is_direct(SrtType type)
+{
+	return type == SRT_INT || type == SRT_DATE || type == SRT_TIMESTAMP ||
+		   type == SRT_TIMESTAMPTZ || type == SRT_INTERVAL;
+}
+
+int
+srt_multiplier_of(const SrtTerm *term)
+{
+	if (term->kind != SRT_TERM_OPERATOR ||
+		term->op->operation != SRT_OP_MULTIPLY)
+		return -1;
+	for (int i = 0; i < 2; i++)
+	{
+		if (term->args[i]->kind == SRT_TERM_CONSTANT &&
+			(srt_type_is_number(term->args[i]->type) ||
+			 term->args[i]->type == SRT_INTERVAL))
+			return i;
+	}
+	return -1;
+}
+
+bool
+srt_multiplier_value(const SrtScale *scale, const SrtTerm *term,
+					 SrtFraction *value)
+{
+	Numeric number;
+	int places;
+	bool symbol;
+
+	value->denominator = 1;
+	if (is_direct(term->type))
+	{
+		value->numerator =
+			srt_scale_number(scale, term->type, &term->constant, &symbol);
+		return true;
+	}
+	if (term->type != SRT_NUMERIC)
+		return false;
+	number = DatumGetNumeric(term->constant.d);
+	places = srt_decimal_places(number);
+	return srt_decimal_to_whole(number, places, &value->numerator) &&
+		   srt_decimal_to_whole(int64_to_numeric(1), places,
+								&value->denominator);
+}
+
+static void
+survey_term(Survey *survey, SrtTerm *term)
+{
+	int multiplier = srt_multiplier_of(term);
+
+	check_stack_depth();
+	CHECK_FOR_INTERRUPTS();
+	if (term->kind == SRT_TERM_OPERATOR && term->type == survey->type)
+		survey->arithmetic = true;
+	if (term->kind == SRT_TERM_CONSTANT && term->type == survey->type &&
+		srt_kind_of(term->type, &term->constant) == SRT_KIND_FINITE)
+		survey->constants = lappend(survey->constants, &term->constant);
+	for (int i = 0; i < term->nargs; i++)
+	{
+		if (i != multiplier)
+			survey_term(survey, term->args[i]);
+	}
+}
+
+static void
+survey_rule(Survey *survey, const SrtTransition *rule)
+{
+	if (rule->guard && !(rule->alternative && rule->guard == rule[-1].guard))
+		survey_term(survey, rule->guard);
+	for (int i = 0; i < rule->neffects; i++)
+	{
+		for (int j = 0; j < Max(rule->effects[i].nregisters, 1); j++)
+			survey_term(survey, rule->effects[i].terms[j]);
+	}
+}
+
+static void
+survey_machine(Survey *survey, const SrtMachine *machine)
+{
+	survey->type = machine->domain->type;
+	for (int i = 0; i < machine->nstarts; i++)
+	{
+		SrtTerm **terms = machine->starts[i].registers;
+
+		for (int reg = 0; reg < machine->nregisters; reg++)
+		{
+			if (i == 0 || terms[reg] != machine->starts[i - 1].registers[reg])
+				survey_term(survey, terms[reg]);
+		}
+	}
+	for (int i = 0; i < machine->nstates; i++)
+	{
+		for (int j = 0; j < machine->states[i].ntransitions; j++)
+			survey_rule(survey, &machine->states[i].transitions[j]);
+	}
+}
+
+bool
+srt_machine_has_arithmetic(const SrtMachine *machine)
+{
+	Survey survey = {0};
+
+	survey_machine(&survey, machine);
+	list_free(survey.constants);
+	return survey.arithmetic;
+}
+
+static int
+compare_images(const SrtDomain *domain, Datum a, Datum b)
+{
+	Size size_a;
+	Size size_b;
+
+	if (domain->typbyval)
+		return (a > b) - (a < b);
+	size_a = datumGetSize(a, false, domain->typlen);
+	size_b = datumGetSize(b, false, domain->typlen);
+	if (size_a != size_b)
+		return size_a < size_b ? -1 : 1;
+	return memcmp(DatumGetPointer(a), DatumGetPointer(b), size_a);
+}
+
+static int
+compare_constants(const void *left, const void *right, void *context)
+{
+	const SrtScale *scale = context;
+	SrtDomain *domain = scale->domain;
+
+	CHECK_FOR_INTERRUPTS();
+
+	/* A proof may know of two such constants only that they are the same. */
+	if (domain->type == SRT_OTHER && scale->method == SRT_SCALE_SYMBOLIC)
+		return compare_images(domain, ((const SrtValue *) left)->d,
+							  ((const SrtValue *) right)->d);
+	return srt_compare(domain, domain->type, left, right);
+}
+
+static void
+set_constants(SrtWork *work, SrtScale *scale, List *values)
+{
+	SrtValue *constants = palloc((list_length(values) + 1) * sizeof(SrtValue));
+	int count = 0;
+	ListCell *cell;
+
+	foreach(cell, values)
+		constants[count++] = *(SrtValue *) lfirst(cell);
+	qsort_arg(constants, count, sizeof(SrtValue), compare_constants, scale);
+	scale->constants = constants;
+	scale->nconstants = 0;
+	for (int i = 0; i < count; i++)
+	{
+		if (i == 0 || compare_constants(&constants[scale->nconstants - 1],
+										&constants[i], scale) != 0)
+			constants[scale->nconstants++] = constants[i];
+	}
+	scale->numbers = palloc0((scale->nconstants + 1) * sizeof(SrtWhole));
+	srt_spend(work, 100 * (int64) count);
+}
+
+static int
+find_constant(const SrtScale *scale, const SrtValue *value)
+{
+	const SrtValue *found =
+		bsearch_arg(value, scale->constants, scale->nconstants,
+					sizeof(SrtValue), compare_constants, (void *) scale);
+
+	return found ? found - scale->constants : -1;
+}
+
+static int
+find_zero(const SrtScale *scale)
+{
+	SrtValue zero = {0};
+
+	if (!srt_zero(scale->domain, scale->domain->type, &zero))
+		return -1;
+	return find_constant(scale, &zero);
+}
+
+SrtWhole
+srt_scale_number(const SrtScale *scale, SrtType type, const SrtValue *value,
+				 bool *symbol)
+{
+	int index;
+
+	*symbol = false;
+	if (type == SRT_INTERVAL)
+		return value->i +
+			   ((SrtWhole) value->months * DAYS_PER_MONTH + value->days) *
+				   USECS_PER_DAY;
+	if (is_direct(type))
+		return value->i;
+
+	index = find_constant(scale, value);
+	if (index < 0)
+		elog(ERROR, "constant is missing from its scale");
+	*symbol =
+		scale->method == SRT_SCALE_SYMBOLIC && scale->numbers[index] != 0;
+	return scale->numbers[index];
+}
+
+/* How far an array of integers is past another, counting those between. */
+static SrtWhole
+array_gap(SrtWork *work, const SrtScale *scale, int lower)
+{
+	Numeric *a = srt_decimals_of(work, scale, &scale->constants[lower]);
+	Numeric *b = srt_decimals_of(work, scale, &scale->constants[lower + 1]);
+	int last = scale->width - 1;
+	SrtWhole gap;
+
+	for (int i = 0; i < last; i++)
+	{
+		if (srt_decimal_compare(a[i], b[i]) != 0)
+			return ENDLESS_GAP;
+	}
+	if (!srt_decimal_is_finite(b[last]) ||
+		!srt_decimal_to_whole(srt_decimal_apply(numeric_sub, b[last], a[last]),
+							  0, &gap))
+		return ENDLESS_GAP;
+	return gap;
+}
+
+/* Zero stays zero, so that the plainest numbers give the plainest values. */
+static SrtScale *
+ranked(SrtWork *work, SrtScale *scale)
+{
+	bool discrete = scale->domain->type == SRT_INT_ARRAY;
+	SrtWhole origin;
+
+	scale->method = SRT_SCALE_RANKED;
+	scale->faithful = scale->opaque = true;
+	scale->grain = discrete ? 1 : SRT_DENSE;
+	scale->numbers[0] = 0;
+	for (int i = 1; i < scale->nconstants; i++)
+		scale->numbers[i] =
+			scale->numbers[i - 1] + (discrete && !work->failed ?
+										 array_gap(work, scale, i - 1) :
+										 PG_INT32_MAX);
+	origin = scale->numbers[find_zero(scale)];
+	for (int i = 0; i < scale->nconstants; i++)
+		scale->numbers[i] -= origin;
+	return scale;
+}
+
+/* Finds the most decimal places that a constant has.  False for a NaN. */
+static bool
+count_decimals(SrtWork *work, SrtScale *scale)
+{
+	for (int i = 0; i < scale->nconstants && !work->failed; i++)
+	{
+		Numeric *elements = srt_decimals_of(work, scale, &scale->constants[i]);
+
+		for (int j = 0; j < scale->width; j++)
+		{
+			if (!srt_decimal_is_finite(elements[j]))
+				return false;
+			scale->decimals =
+				Max(scale->decimals, srt_decimal_places(elements[j]));
+		}
+	}
+	return true;
+}
+
+/*
+ * False if the numbers would be too large.  No base is large enough for every
+ * input, so the scale is faithful only if no constant needs one.
+ */
+static bool
+make_decimal(SrtWork *work, SrtScale *scale)
+{
+	const SrtWhole limit = (SrtWhole) 1 << 70;
+	SrtWhole base;
+
+	scale->method = SRT_SCALE_DECIMAL;
+	scale->faithful = true;
+	scale->opaque = false;
+	scale->grain = scale->domain->type == SRT_INT_ARRAY ? 1 : SRT_DENSE;
+	if (!srt_decimal_to_whole(
+			int64_to_numeric(scale->width > 1 ? SRT_ARRAY_BASE : 1),
+			scale->decimals, &base))
+		return false;
+
+	for (int i = 0; i < scale->nconstants && !work->failed; i++)
+	{
+		Numeric *elements = srt_decimals_of(work, scale, &scale->constants[i]);
+		SrtWhole number = 0;
+
+		for (int j = 0; j < scale->width; j++)
+		{
+			SrtWhole digit;
+
+			if (!srt_decimal_to_whole(elements[j], scale->decimals, &digit) ||
+				srt_whole_abs(number) > limit * SRT_ARRAY_BASE / base)
+				return false;
+			if (number != 0)
+				scale->faithful = false;
+			number = number * base + digit;
+		}
+		scale->numbers[i] = number;
+	}
+	return true;
+}
+
+/* Do the constants leave a float a few digits for the values between them? */
+static bool
+floats_have_room(const SrtScale *scale)
+{
+	SrtWhole limit = scale->domain->base == FLOAT4OID ? 1000 : 1000000000;
+
+	return scale->numbers[0] >= -limit &&
+		   scale->numbers[scale->nconstants - 1] <= limit;
+}
+
+/* Each positive constant is a symbol; each negative one, one's negation. */
+static SrtScale *
+signed_symbols(SrtWork *work, SrtScale *scale, List *values)
+{
+	SrtType type = scale->domain->type;
+	const SrtOperator *negate =
+		srt_operator(scale->domain, SRT_OP_NEGATE, type, type);
+
+	for (int i = 0; i < scale->nconstants; i++)
+	{
+		SrtValue *opposite = palloc0(sizeof(SrtValue));
+
+		if (!negate->apply(negate, &scale->constants[i], &scale->constants[i],
+						   opposite))
+			return ranked(work, scale);
+		values = lappend(values, opposite);
+	}
+	set_constants(work, scale, values);
+	scale->method = SRT_SCALE_SYMBOLIC;
+	scale->faithful = true;
+	scale->opaque = false;
+	scale->grain = SRT_DENSE;
+	scale->nsymbols = scale->nconstants / 2;
+	for (int i = 0; i < scale->nconstants; i++)
+		scale->numbers[i] = i - scale->nsymbols;
+	return scale;
+}
+
+SrtScale *
+srt_proof_scale(SrtWork *work, List *machines, int width)
+{
+	SrtScale *scale = palloc0(sizeof(SrtScale));
+	SrtValue *zero;
+	Survey survey = {0};
+	ListCell *cell;
+
+	scale->domain = ((SrtMachine *) linitial(machines))->domain;
+	scale->width = width;
+	scale->faithful = true;
+	scale->grain = 1;
+	if (is_direct(scale->domain->type))
+		return scale;
+
+	foreach(cell, machines)
+		survey_machine(&survey, lfirst(cell));
+	if (survey.type == SRT_OTHER)
+	{
+		scale->method = SRT_SCALE_SYMBOLIC;
+		scale->opaque = true;
+		scale->grain = SRT_DENSE;
+		set_constants(work, scale, survey.constants);
+
+		/* In the order written: an enum's images change in a restore. */
+		foreach(cell, survey.constants)
+		{
+			SrtWhole *number =
+				&scale->numbers[find_constant(scale, lfirst(cell))];
+
+			if (*number == 0)
+				*number = ++scale->nsymbols;
+		}
+		return scale;
+	}
+
+	zero = palloc0(sizeof(SrtValue));
+	srt_zero(scale->domain, survey.type, zero);
+	survey.constants = lappend(survey.constants, zero);
+	set_constants(work, scale, survey.constants);
+	if (!count_decimals(work, scale))
+		return ranked(work, scale);
+	if (make_decimal(work, scale) && scale->faithful &&
+		(survey.type != SRT_FLOAT ||
+		 (!survey.arithmetic && floats_have_room(scale))))
+		return scale;
+	if (!survey.arithmetic || survey.type == SRT_FLOAT)
+		return ranked(work, scale);
+	return signed_symbols(work, scale, survey.constants);
+}
+
+SrtScale *
+srt_witness_scale(SrtWork *work, SrtScale *proof)
+{
+	SrtScale *scale;
+	List *examples;
+	int origin;
+
+	if (proof->method != SRT_SCALE_SYMBOLIC)
+		return proof;
+
+	scale = palloc(sizeof(SrtScale));
+	*scale = *proof;
+	scale->nsymbols = 0;
+	if (proof->domain->type != SRT_OTHER)
+	{
+		scale->numbers = palloc0(scale->nconstants * sizeof(SrtWhole));
+		return make_decimal(work, scale) ? scale : ranked(work, scale);
+	}
+
+	scale->method = SRT_SCALE_SAMPLED;
+	scale->faithful = false;
+	scale->grain = 1;
+	examples = srt_example_values(work, proof);
+	set_constants(work, scale, examples);
+	origin = examples ? find_constant(scale, linitial(examples)) : 0;
+	for (int i = 0; i < scale->nconstants; i++)
+		scale->numbers[i] = i - origin;
+	return scale;
+}

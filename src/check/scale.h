@@ -1,0 +1,123 @@
+/*
+ * scale.h
+ *		How a domain's values stand as numbers in a search, and the way back.
+ */
+#ifndef SRT_SCALE_H
+#define SRT_SCALE_H
+
+#include "utils/numeric.h"
+
+#include "check/store.h"
+#include "run/machine.h"
+
+/* What a value is, if not a number.  The last three are in ascending order. */
+typedef enum SrtKind
+{
+	SRT_KIND_FINITE,
+	SRT_KIND_NULL,
+	SRT_KIND_MINUS_INFINITY,
+	SRT_KIND_INFINITY,
+	SRT_KIND_NAN
+} SrtKind;
+
+typedef enum SrtScaleMethod
+{
+	/* Integers as they are, dates in days, times in microseconds. */
+	SRT_SCALE_DIRECT,
+
+	/* Times a power of ten; an array's elements are digits in a large base. */
+	SRT_SCALE_DECIMAL,
+
+	/* Constants keep only their order, and any gap that can be filled up. */
+	SRT_SCALE_RANKED,
+
+	/* Constants are variables that never change. */
+	SRT_SCALE_SYMBOLIC,
+
+	/* The only values are a few examples, numbered in order. */
+	SRT_SCALE_SAMPLED
+} SrtScaleMethod;
+
+#define SRT_ARRAY_BASE 1000000
+
+typedef struct SrtScale
+{
+	SrtScaleMethod method;
+	SrtDomain *domain; /* that of the machines */
+	int width;		   /* of an array value; else 1 */
+	bool faithful;	   /* does a proof on this scale hold for the domain? */
+	bool opaque;	   /* is arithmetic on values an unknown function? */
+	SrtWhole grain;	   /* of a row's value */
+	int decimals;	   /* SRT_SCALE_DECIMAL: the power of ten */
+
+	/*
+	 * The finite constants, ascending, and the number of each.  Symbolic ones
+	 * are numbered from 1, with a minus sign for a symbol's negation.
+	 */
+	int nconstants;
+	SrtValue *constants;
+	SrtWhole *numbers;
+	int nsymbols;
+} SrtScale;
+
+/* scale.c */
+
+/* Does a machine compute with values of its domain, beyond comparing them? */
+extern bool srt_machine_has_arithmetic(const SrtMachine *machine);
+
+/* A faithful scale for a list of machines of one domain. */
+extern SrtScale *srt_proof_scale(SrtWork *work, List *machines, int width);
+
+/* One from which values can be built: often the very same. */
+extern SrtScale *srt_witness_scale(SrtWork *work, SrtScale *proof);
+
+extern SrtKind srt_kind_of(SrtType type, const SrtValue *value);
+
+/* A finite constant's number, and whether that is the number of a symbol. */
+extern SrtWhole srt_scale_number(const SrtScale *scale, SrtType type,
+								 const SrtValue *value, bool *symbol);
+
+/* The argument of a product that is a constant number, or -1. */
+extern int srt_multiplier_of(const SrtTerm *term);
+
+/* The true value of such a constant.  False if that is not a small fraction.
+ */
+extern bool srt_multiplier_value(const SrtScale *scale, const SrtTerm *term,
+								 SrtFraction *value);
+
+/* decimal.c: numerics on their way to and from whole numbers */
+
+/* A number, or the elements of an array: "width" of them. */
+extern Numeric *srt_decimals_of(SrtWork *work, const SrtScale *scale,
+								const SrtValue *value);
+extern bool srt_decimal_is_finite(Numeric number);
+extern int srt_decimal_places(Numeric number);
+extern int srt_decimal_compare(Numeric a, Numeric b);
+extern Numeric srt_decimal_apply(PGFunction operation, Numeric a, Numeric b);
+
+/* number * 10^places, which must be whole.  False if it is too large. */
+extern bool srt_decimal_to_whole(Numeric number, int places, SrtWhole *whole);
+
+/* whole / 10^places */
+extern Numeric srt_decimal_from_whole(SrtWhole whole, int places);
+extern char *srt_decimal_print(Numeric number);
+
+/* values.c */
+
+/* Some values of a type of which only the order is known. */
+extern List *srt_example_values(SrtWork *work, const SrtScale *proof);
+
+/* The least and greatest number of a value.  False if there are none. */
+extern bool srt_scale_range(const SrtScale *scale, SrtWhole *low,
+							SrtWhole *high);
+
+/* The steps in which to look for numbers, roundest first.  Returns how many.
+ */
+#define SRT_MAX_GRIDS 48
+extern int srt_scale_grids(const SrtScale *scale, SrtFraction *grids);
+
+/* Numbers on those grids as text.  May raise a data exception. */
+extern char **srt_scale_values(SrtWork *work, const SrtScale *scale,
+							   const SrtFraction *numbers, int count);
+
+#endif /* SRT_SCALE_H */

@@ -1,0 +1,355 @@
+/*
+ * search.c
+ *		Breadth-first reachability.
+ *
+ * A node is expanded into every case of one more row.  A case that an earlier
+ * node covers is dropped; any other becomes a node, or widens one.  When none
+ * is left to expand, the nodes hold every configuration that an input can
+ * reach, so a goal that no case met is out of reach.
+ */
+#include "postgres.h"
+
+#include "common/hashfn.h"
+#include "utils/memutils.h"
+
+#include "check/search.h"
+
+typedef struct Entry
+{
+	SrtSignature signature;
+	SrtNode *node;
+} Entry;
+
+/* The nodes that agree in the keys of their fixed runs and first rival. */
+typedef struct SrtBucket
+{
+	uint32 key;
+	int count;
+	int capacity;
+	Entry *entries;
+} SrtBucket;
+
+static const SrtRegion no_region = {0};
+
+static SrtBucket **
+bucket_slot(const SrtSearch *search, uint32 key)
+{
+	uint32 slot = key & search->mask;
+
+	while (search->buckets[slot] != NULL && search->buckets[slot]->key != key)
+		slot = (slot + 1) & search->mask;
+	return &search->buckets[slot];
+}
+
+static void
+resize_buckets(SrtSearch *search, uint32 size)
+{
+	SrtBucket **old = search->buckets;
+	uint32 old_size = old ? search->mask + 1 : 0;
+
+	search->buckets =
+		srt_arena_alloc(&search->arena, size * sizeof(SrtBucket *));
+	memset(search->buckets, 0, size * sizeof(SrtBucket *));
+	search->mask = size - 1;
+	for (uint32 i = 0; i < old_size; i++)
+	{
+		if (old[i] != NULL)
+			*bucket_slot(search, old[i]->key) = old[i];
+	}
+}
+
+static void
+add_entry(SrtSearch *search, uint32 key, Entry entry)
+{
+	SrtBucket **slot = bucket_slot(search, key);
+	SrtBucket *bucket = *slot;
+
+	if (bucket == NULL)
+	{
+		bucket = *slot = srt_arena_alloc(&search->arena, sizeof(SrtBucket));
+		*bucket = (SrtBucket){.key = key};
+		if (2 * (uint32) ++search->nbuckets > search->mask)
+			resize_buckets(search, 2 * (search->mask + 1));
+	}
+	if (bucket->count == bucket->capacity)
+	{
+		Entry *old = bucket->entries;
+
+		bucket->capacity = 2 * bucket->capacity + 1;
+		bucket->entries =
+			srt_arena_alloc(&search->arena, bucket->capacity * sizeof(Entry));
+		if (old != NULL)
+			memcpy(bucket->entries, old, bucket->count * sizeof(Entry));
+	}
+	bucket->entries[bucket->count++] = entry;
+}
+
+/* The key of the nodes whose first rival is like this run of the place. */
+static uint32
+place_key(const SrtPlace *place, int rival)
+{
+	uint32 key = 0;
+
+	for (int i = 1; i < place->nfixed; i++)
+		key = murmurhash32(key + place->runs[i].key);
+	return rival < place->nruns ? murmurhash32(key + place->runs[rival].key) :
+								  key;
+}
+
+static bool
+bucket_covers(const SrtBucket *bucket, SrtStore *store, const SrtPlace *place,
+			  SrtSignature signature)
+{
+	if (bucket == NULL || !srt_spend(store->work, 8))
+		return false;
+	for (int i = bucket->count - 1; i >= 0; i--)
+	{
+		const Entry *entry = &bucket->entries[i];
+
+		if (((entry->signature.constants & ~signature.constants) |
+			 (entry->signature.order & ~signature.order)) == 0 &&
+			srt_covers(entry->node, store, place))
+		{
+			store->work->ticks += (bucket->count - i) / 2;
+			return true;
+		}
+	}
+	store->work->ticks += bucket->count / 2;
+	return false;
+}
+
+static bool
+is_covered(SrtSearch *search, const SrtPlace *place, SrtSignature signature)
+{
+	int rival = place->nfixed;
+
+	do
+	{
+		if ((rival == place->nfixed ||
+			 place->runs[rival].key != place->runs[rival - 1].key) &&
+			bucket_covers(*bucket_slot(search, place_key(place, rival)),
+						  search->explorer->store, place, signature))
+			return true;
+	} while (++rival < place->nruns);
+	return false;
+}
+
+static bool
+same_states(const SrtPlace *a, const SrtPlace *b)
+{
+	if (a->nruns != b->nruns)
+		return false;
+	for (int i = 0; i < a->nruns; i++)
+	{
+		if (a->runs[i].state != b->runs[i].state ||
+			a->runs[i].key != b->runs[i].key)
+			return false;
+	}
+	return true;
+}
+
+/* The last node with a place's states, once there are enough of those. */
+static Entry *
+entry_to_widen(SrtSearch *search, uint32 key, const SrtPlace *place)
+{
+	SrtBucket *bucket = *bucket_slot(search, key);
+	int count = 0;
+
+	if (search->strategy.widen_at == 0 || bucket == NULL)
+		return NULL;
+	search->explorer->work->ticks += 4 * bucket->count;
+	for (int i = 0; i < bucket->count; i++)
+	{
+		if (same_states(&bucket->entries[i].node->place, place) &&
+			++count == search->strategy.widen_at)
+			return &bucket->entries[i];
+	}
+	return NULL;
+}
+
+static SrtTrace *
+make_trace(SrtSearch *search, SrtArena *arena, const SrtCase *taken)
+{
+	const SrtStore *store = search->explorer->store;
+	SrtTrace *trace = srt_arena_alloc(arena, sizeof(SrtTrace));
+
+	trace->before = search->current ? search->current->trace : NULL;
+	trace->row = taken->row;
+	trace->nold = store->region->nvariables;
+	trace->nvariables = search->explorer->nvariables;
+	trace->nconstraints = store->nfacts - store->nloaded;
+	trace->constraints =
+		srt_arena_alloc(arena, trace->nconstraints * sizeof(SrtConstraint));
+	for (int i = 0; i < trace->nconstraints; i++)
+	{
+		SrtConstraint fact = store->facts[store->nloaded + i].constraint;
+
+		fact.form = srt_form_copy(arena, fact.form);
+		trace->constraints[i] = fact;
+	}
+	trace->definitions = NULL;
+	store->work->ticks += 16 + 8 * trace->nconstraints;
+	return trace;
+}
+
+static void
+trace_node(SrtSearch *search, SrtNode *node, const SrtCase *taken)
+{
+	SrtTrace *trace = make_trace(search, &search->arena, taken);
+	int size = node->region.nvariables + 1;
+
+	trace->definitions = srt_arena_copy(
+		&search->arena,
+		srt_at_homes(search->explorer->work, node, &taken->place),
+		size * sizeof(SrtForm *));
+	for (int i = 0; i < size; i++)
+		trace->definitions[i] =
+			srt_form_copy(&search->arena, trace->definitions[i]);
+	node->trace = trace;
+}
+
+static void
+visit(SrtSearch *search, const SrtCase *taken)
+{
+	SrtStore *store = search->explorer->store;
+	const SrtPlace *place = &taken->place;
+	SrtSignature signature = srt_signature(store, place);
+	uint32 key = place_key(place, place->nfixed);
+	int64 size = search->arena.size;
+	Entry *old;
+	SrtNode *node;
+
+	if (is_covered(search, place, signature))
+		return;
+	old = entry_to_widen(search, key, place);
+	node = old ? srt_widen(store, place, old->node, search->spare,
+						   search->model) :
+				 srt_abstract(store, place, search->strategy.sides);
+	if (store->work->failed)
+		return;
+
+	node = srt_node_copy(&search->arena, node);
+	if (search->current != NULL)
+	{
+		node->depth = search->current->depth + 1;
+		node->inexact |= search->current->inexact;
+	}
+	if (search->tracing)
+		trace_node(search, node, taken);
+
+	if (old != NULL)
+	{
+		old->node->replaced = true;
+		old->node = node;
+		old->signature.constants &= signature.constants;
+		old->signature.order &= signature.order;
+	}
+	else if (!(search->strategy.exhaustive && node->inexact))
+		add_entry(search, key, (Entry){signature, node});
+
+	if (search->head == NULL)
+		search->head = node;
+	else
+		search->tail->next = node;
+	search->tail = node;
+	store->work->ticks += 50 + (search->arena.size - size) / 4;
+}
+
+SrtSearch *
+srt_search(SrtWork *work, const SrtModel *model, SrtQuestion question,
+		   SrtStrategy strategy, bool tracing)
+{
+	MemoryContext mcxt = AllocSetContextCreate(
+		CurrentMemoryContext, "srt search", 0, 64 * 1024, 1024 * 1024);
+	MemoryContext caller = MemoryContextSwitchTo(mcxt);
+	SrtSearch *search = palloc0(sizeof(SrtSearch));
+
+	search->mcxt = mcxt;
+	search->model = model;
+	search->question = question;
+	search->strategy = strategy;
+	search->tracing = tracing;
+	srt_arena_init(&search->arena);
+	resize_buckets(search, 32);
+	search->explorer = srt_explorer(work, model);
+	search->explorer->split = strategy.split;
+	if (strategy.widen_at > 0)
+		search->spare = srt_store(work, model->scale->grain);
+
+	srt_store_load(search->explorer->store, &no_region);
+	srt_explore_begin(search->explorer);
+	search->expanding = true;
+	MemoryContextSwitchTo(caller);
+	return search;
+}
+
+static void
+expand_next_node(SrtSearch *search)
+{
+	const SrtNode *node = search->head;
+
+	search->head = node->next;
+	search->current = node;
+	search->depth = node->depth;
+	if (!node->replaced &&
+		srt_store_load(search->explorer->store, &node->region))
+	{
+		srt_explore_begin(search->explorer);
+		search->expanding = true;
+	}
+}
+
+/* Deals with the explorer's present case.  Returns whether it met a goal. */
+static bool
+take_case(SrtSearch *search, const bool *wanted)
+{
+	SrtExplorer *explorer = search->explorer;
+	SrtWork *work = explorer->work;
+	SrtCase taken;
+	bool reached;
+
+	srt_take_case(explorer, search->question, &search->strategy,
+				  search->current ? &search->current->place : NULL, &taken);
+	if (work->failed)
+		return false;
+
+	search->met_unequal |= explorer->store->nunequal > 0;
+	search->met_general |= explorer->store->ngeneral > 0;
+	reached = taken.goal != SRT_NO_GOAL && wanted[taken.goal];
+	search->goal = taken.goal;
+	if (reached && search->tracing)
+		search->trace = make_trace(search, &work->scratch, &taken);
+	if (taken.place.nruns > 0)
+		visit(search, &taken);
+	search->expanding = srt_explore_next(explorer);
+	return reached;
+}
+
+SrtSearchStatus
+srt_search_advance(SrtSearch *search, int64 until, const bool *wanted)
+{
+	SrtWork *work = search->explorer->work;
+	SrtArenaMark mark = srt_arena_mark(&work->scratch);
+
+	while (work->ticks < until)
+	{
+		bool reached = false;
+
+		if (search->expanding)
+			reached = take_case(search, wanted);
+		else if (search->head != NULL)
+			expand_next_node(search);
+		else
+			return SRT_SEARCH_ENDED;
+
+		if (!srt_spend(work, 4))
+		{
+			search->expanding = false;
+			return SRT_SEARCH_LOST;
+		}
+		if (reached)
+			return SRT_SEARCH_REACHED;
+		srt_arena_release(&work->scratch, mark);
+	}
+	return SRT_SEARCH_PAUSED;
+}

@@ -1,0 +1,73 @@
+/*
+ * search.h
+ *		The search under every check: breadth first, a row at a time.
+ */
+#ifndef SRT_SEARCH_H
+#define SRT_SEARCH_H
+
+#include "check/step.h"
+
+/*
+ * One row of a path, or its start.  Its forms are in the variables of the node
+ * before it, followed by those that are new with the row.
+ */
+typedef struct SrtTrace
+{
+	const struct SrtTrace *before; /* NULL for the start */
+	SrtRowTaken row;
+	int nold;
+	int nvariables;
+	int nconstraints;
+	SrtConstraint *constraints;	 /* what the case assumed */
+	const SrtForm **definitions; /* of the next node's variables */
+} SrtTrace;
+
+typedef enum SrtSearchStatus
+{
+	SRT_SEARCH_PAUSED,
+	SRT_SEARCH_REACHED, /* a goal, though perhaps by no real input */
+	SRT_SEARCH_LOST,	/* has given up on some cases, so proves nothing */
+	SRT_SEARCH_ENDED
+} SrtSearchStatus;
+
+typedef struct SrtSearch
+{
+	MemoryContext mcxt;
+	const SrtModel *model;
+	SrtQuestion question;
+	SrtStrategy strategy;
+	bool tracing;
+	SrtArena arena;	  /* all that grows with the number of nodes */
+	int depth;		  /* all inputs of this many rows are done */
+	bool met_unequal; /* would splitting have made a difference? */
+	bool met_general; /* or keeping sides? */
+
+	/* After SRT_SEARCH_REACHED, until any search next advances: */
+	int goal;
+	const SrtTrace *trace; /* if tracing */
+
+	/* The rest is private. */
+	SrtExplorer *explorer;
+	SrtStore *spare;
+	bool expanding;			/* the explorer has a case waiting */
+	const SrtNode *current; /* NULL for the start */
+	SrtNode *head;
+	SrtNode *tail;
+	struct SrtBucket **buckets;
+	int nbuckets;
+	uint32 mask;
+} SrtSearch;
+
+/* In a memory context of its own, under the current one. */
+extern SrtSearch *srt_search(SrtWork *work, const SrtModel *model,
+							 SrtQuestion question, SrtStrategy strategy,
+							 bool tracing);
+
+/*
+ * Goes on until work->ticks passes a mark, or there is news.  It reports only
+ * the goals that are "wanted".  The caller releases scratch memory.
+ */
+extern SrtSearchStatus srt_search_advance(SrtSearch *search, int64 until,
+										  const bool *wanted);
+
+#endif /* SRT_SEARCH_H */

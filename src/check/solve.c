@@ -1,0 +1,378 @@
+/*
+ * solve.c
+ *		Finds round numbers that satisfy linear constraints.
+ *
+ * People read counterexamples, so this tries whole numbers before tenths, and
+ * fixes one variable after another as near to zero as the rest allow.  For
+ * bounds on differences that cannot go wrong.  Where it does, it falls back on
+ * branch and bound.
+ */
+#include "postgres.h"
+
+#include "check/solve.h"
+
+#define MAX_BRANCHES 200
+
+/* Variables that constraints connect, numbered from 1 among themselves. */
+typedef struct Part
+{
+	List *variables;
+	List *constraints;
+} Part;
+
+typedef struct Solver
+{
+	SrtWork *work;
+	SrtSimplex *simplex;
+	int nvariables;
+	SrtWhole *values; /* in steps of the grid */
+	List **nonzero;	  /* forms that must be, by their last variable */
+	int branches;	  /* that may yet be tried */
+} Solver;
+
+static SrtWhole
+value_of(Solver *solver, const SrtForm *form)
+{
+	SrtWhole sum = form->constant;
+
+	for (int i = 0; i < form->naddends; i++)
+		sum = srt_whole_add(
+			solver->work, sum,
+			srt_whole_multiply(solver->work, form->addends[i].factor,
+							   solver->values[form->addends[i].variable]));
+	solver->work->ticks += 4 + 2 * form->naddends;
+	return sum;
+}
+
+/* A form that the values up to a variable make zero though it must not be. */
+static const SrtForm *
+wrongly_zero(Solver *solver, int variable)
+{
+	ListCell *cell;
+
+	foreach(cell, solver->nonzero[variable])
+	{
+		if (value_of(solver, lfirst(cell)) == 0)
+			return lfirst(cell);
+	}
+	return NULL;
+}
+
+/* Assumes that the addends of a form compare so with a number. */
+static bool
+assume(Solver *solver, const SrtForm *form, int outcomes, SrtWhole number)
+{
+	return srt_simplex_assume(solver->simplex,
+							  srt_form_rebuild(solver->work, form, 1, -number),
+							  outcomes);
+}
+
+/* The greatest whole number that sign times a variable can be. */
+static SrtWhole
+extreme(Solver *solver, int variable, int sign)
+{
+	SrtFraction bound;
+	bool attained;
+
+	if (!srt_simplex_maximize(solver->simplex, sign,
+							  srt_form_variable(solver->work, variable),
+							  &bound, &attained))
+		return SRT_WHOLE_MAX;
+	return srt_whole_floor(bound.numerator, bound.denominator);
+}
+
+/* Steps a variable to a value that nothing excludes, as far as "end". */
+static bool
+walk(Solver *solver, int variable, SrtWhole start, SrtWhole end, int step)
+{
+	SrtWhole *value = &solver->values[variable];
+
+	for (*value = start; step * *value <= step * end; *value += step)
+	{
+		if (!srt_spend(solver->work, 4))
+			return false;
+		if (wrongly_zero(solver, variable) == NULL)
+			return assume(solver, srt_form_variable(solver->work, variable),
+						  SRT_EQ, *value);
+	}
+	return false;
+}
+
+static bool
+fix_variable(Solver *solver, int variable)
+{
+	SrtWhole low = -extreme(solver, variable, -1);
+	SrtWhole high;
+
+	if (low >= 0)
+		return walk(solver, variable, low, SRT_WHOLE_MAX, 1);
+	high = extreme(solver, variable, 1);
+	return walk(solver, variable, 0, high, 1) ||
+		   walk(solver, variable, Min(high, -1), low, -1);
+}
+
+static bool
+fix_all(Solver *solver)
+{
+	int height = srt_simplex_height(solver->simplex);
+	bool fixed = true;
+
+	for (int variable = 1; variable <= solver->nvariables && fixed; variable++)
+		fixed = fix_variable(solver, variable);
+	srt_simplex_pop_to(solver->simplex, height);
+	return fixed;
+}
+
+static bool branch_and_bound(Solver *solver);
+
+/* Tries the addends of a form from "above" up, and from "below" down. */
+static bool
+branch(Solver *solver, const SrtForm *form, SrtWhole below, SrtWhole above)
+{
+	int height = srt_simplex_height(solver->simplex);
+
+	if (assume(solver, form, SRT_GT | SRT_EQ, above) &&
+		branch_and_bound(solver))
+		return true;
+	srt_simplex_pop_to(solver->simplex, height);
+	return assume(solver, form, SRT_LT | SRT_EQ, below) &&
+		   branch_and_bound(solver);
+}
+
+static bool
+branch_and_bound(Solver *solver)
+{
+	SrtWhole *sample;
+	Size size = (solver->nvariables + 1) * sizeof(SrtWhole);
+
+	check_stack_depth();
+	if (solver->branches-- <= 0 ||
+		!srt_spend(solver->work, 8 * solver->nvariables))
+		return false;
+
+	for (int variable = 1; variable <= solver->nvariables; variable++)
+	{
+		SrtFraction value = srt_simplex_sample(solver->simplex, variable);
+		SrtWhole whole = srt_whole_floor(value.numerator, value.denominator);
+
+		if (whole * value.denominator != value.numerator)
+			return branch(solver, srt_form_variable(solver->work, variable),
+						  whole, whole + 1);
+		solver->values[variable] = whole;
+	}
+	for (int variable = 1; variable <= solver->nvariables; variable++)
+	{
+		const SrtForm *form = wrongly_zero(solver, variable);
+
+		if (form != NULL)
+			return branch(solver, form, -form->constant - 1,
+						  -form->constant + 1);
+	}
+
+	/* That is a solution; there may be a rounder one on the same branch. */
+	sample = srt_arena_copy(&solver->work->scratch, solver->values, size);
+	if (!fix_all(solver))
+		memcpy(solver->values, sample, size);
+	return true;
+}
+
+/* Adds a constraint as it bears on multiples of a grid, counted in its steps.
+ */
+static bool
+add_on_grid(Solver *solver, SrtConstraint constraint, SrtFraction grid)
+{
+	SrtWork *work = solver->work;
+	const SrtForm *form = constraint.form;
+	SrtWhole common = 0;
+	SrtFraction limit;
+	SrtWhole whole;
+	bool exact;
+
+	for (int i = 0; i < form->naddends; i++)
+		common = srt_whole_gcd(work, common, form->addends[i].factor);
+	limit.numerator =
+		srt_whole_multiply(work, -form->constant, grid.denominator);
+	limit.denominator = srt_whole_multiply(work, common, grid.numerator);
+	whole = srt_whole_floor(limit.numerator, limit.denominator);
+	exact = whole * limit.denominator == limit.numerator;
+	form = srt_form_combine(work, 1, srt_form_rebuild(work, form, 1, 0), 0,
+							&srt_form_zero, common);
+
+	if (constraint.outcomes == SRT_EQ)
+		return exact && assume(solver, form, SRT_EQ, whole);
+	if (constraint.outcomes != SRT_UNEQUAL)
+		return assume(solver, form, SRT_LT | SRT_EQ,
+					  whole - (exact && constraint.outcomes == SRT_LT));
+	if (exact)
+	{
+		List **list = &solver->nonzero[srt_form_last(form)];
+
+		*list =
+			lappend(*list, (void *) srt_form_rebuild(work, form, 1, -whole));
+	}
+	return true;
+}
+
+static bool
+solve_on_grid(Solver *solver, const Part *part, SrtFraction grid,
+			  bool interior)
+{
+	ListCell *cell;
+
+	srt_simplex_reset(solver->simplex, solver->nvariables);
+	solver->nonzero =
+		srt_scratch0(solver->work, (solver->nvariables + 1) * sizeof(List *));
+	solver->branches = MAX_BRANCHES;
+	foreach(cell, part->constraints)
+	{
+		if (!add_on_grid(solver, *(SrtConstraint *) lfirst(cell), grid))
+			return false;
+	}
+	foreach(cell, interior ? part->constraints : NIL)
+	{
+		const SrtConstraint *constraint = lfirst(cell);
+
+		if (constraint->outcomes == (SRT_LT | SRT_EQ))
+			add_on_grid(solver, (SrtConstraint){constraint->form, SRT_LT},
+						grid);
+	}
+	return (fix_all(solver) || branch_and_bound(solver)) &&
+		   !solver->work->failed;
+}
+
+/* Over the rationals, forms that each can be nonzero can be so together. */
+static bool
+has_rational_solution(Solver *solver, const Part *part)
+{
+	SrtSimplex *simplex = solver->simplex;
+	ListCell *cell;
+	int height;
+
+	srt_simplex_reset(simplex, solver->nvariables);
+	foreach(cell, part->constraints)
+	{
+		const SrtConstraint *constraint = lfirst(cell);
+
+		if (!srt_simplex_assume(simplex, constraint->form,
+								constraint->outcomes))
+			return false;
+	}
+	height = srt_simplex_height(simplex);
+	foreach(cell, part->constraints)
+	{
+		const SrtConstraint *constraint = lfirst(cell);
+
+		if (constraint->outcomes == SRT_UNEQUAL &&
+			!srt_simplex_push(simplex, 1, constraint->form, true) &&
+			!srt_simplex_push(simplex, -1, constraint->form, true))
+			return false;
+		srt_simplex_pop_to(simplex, height);
+	}
+	return true;
+}
+
+static SrtSolution
+solve_part(Solver *solver, const SrtSystem *system, const Part *part,
+		   SrtFraction *values)
+{
+	SrtWork *work = solver->work;
+
+	solver->nvariables = list_length(part->variables);
+	for (int i = 0; i < system->ngrids && !work->failed; i++)
+	{
+		SrtFraction grid = system->grids[i];
+		SrtArenaMark mark = srt_arena_mark(&work->scratch);
+		bool solved = solve_on_grid(solver, part, grid, system->interior);
+
+		srt_arena_release(&work->scratch, mark);
+		if (solved)
+		{
+			for (int v = 1; v <= solver->nvariables; v++)
+				values[list_nth_int(part->variables, v - 1)] =
+					(SrtFraction){srt_whole_multiply(work, solver->values[v],
+													 grid.numerator),
+								  grid.denominator};
+			return SRT_SOLVED;
+		}
+		if (i == 0 && !has_rational_solution(solver, part))
+			return SRT_UNSOLVED;
+	}
+	return system->dense && !work->failed ? SRT_OFF_GRID : SRT_UNSOLVED;
+}
+
+static int
+find_root(int *parents, int variable)
+{
+	while (parents[variable] != variable)
+		variable = parents[variable] = parents[parents[variable]];
+	return variable;
+}
+
+/*
+ * Most long inputs fall into small parts, where one tableau would be huge.
+ * Each part is at the index of one of its variables.
+ */
+static Part *
+split_system(SrtWork *work, const SrtSystem *system)
+{
+	int size = system->nvariables + 1;
+	Part *parts = palloc0(size * sizeof(Part));
+	int *parents = palloc(size * sizeof(int));
+	int *renamed = palloc(size * sizeof(int));
+
+	for (int variable = 0; variable < size; variable++)
+		parents[variable] = variable;
+	for (int i = 0; i < system->nconstraints; i++)
+	{
+		const SrtForm *form = system->constraints[i].form;
+
+		for (int j = 1; j < form->naddends; j++)
+			parents[find_root(parents, form->addends[j].variable)] =
+				find_root(parents, form->addends[0].variable);
+	}
+
+	for (int variable = 1; variable < size; variable++)
+	{
+		Part *part = &parts[find_root(parents, variable)];
+
+		part->variables = lappend_int(part->variables, variable);
+		renamed[variable] = list_length(part->variables);
+	}
+	for (int i = 0; i < system->nconstraints && srt_spend(work, 40); i++)
+	{
+		SrtConstraint *constraint = palloc(sizeof(SrtConstraint));
+		Part *part;
+
+		*constraint = system->constraints[i];
+		part = &parts[find_root(parents, srt_form_last(constraint->form))];
+		constraint->form = srt_form_rename(work, constraint->form, renamed);
+		part->constraints = lappend(part->constraints, constraint);
+	}
+	return parts;
+}
+
+SrtSolution
+srt_solve(SrtWork *work, const SrtSystem *system, SrtFraction *values)
+{
+	Part *parts = split_system(work, system);
+	Solver solver = {.work = work, .simplex = srt_simplex(work)};
+	SrtSolution result = SRT_SOLVED;
+
+	/* Those without a variable. */
+	if (!has_rational_solution(&solver, &parts[0]))
+		return SRT_UNSOLVED;
+
+	solver.values = palloc0((system->nvariables + 1) * sizeof(SrtWhole));
+	for (int i = 1; i <= system->nvariables && result != SRT_UNSOLVED; i++)
+	{
+		SrtSolution solution = SRT_SOLVED;
+
+		if (parts[i].constraints != NIL)
+			solution = solve_part(&solver, system, &parts[i], values);
+		else if (parts[i].variables != NIL)
+			values[i] = (SrtFraction){0, 1};
+		if (solution != SRT_SOLVED)
+			result = solution;
+	}
+	return srt_spend(work, 50 * system->nvariables) ? result : SRT_UNSOLVED;
+}

@@ -1,0 +1,80 @@
+/*
+ * step.h
+ *		What one more row does to a place, for each of the questions.
+ */
+#ifndef SRT_STEP_H
+#define SRT_STEP_H
+
+#include "check/explore.h"
+#include "check/node.h"
+
+/* Each is a search for a "goal", which a proof shows to be out of reach. */
+typedef enum SrtQuestion
+{
+	/* Two chosen runs; the goal is that their outputs differ. */
+	SRT_ASK_FUNCTIONAL,
+
+	/* All runs are rivals; the goal is that none is left. */
+	SRT_ASK_REACTIVE,
+
+	/* The same, of the runs that have given a chosen run's outputs. */
+	SRT_ASK_REACTIVE_DRAWS,
+
+	/*
+	 * A chosen run of the first side, or of either; the rivals are the other
+	 * side's runs that have given its outputs.  The goal is that none is left.
+	 */
+	SRT_ASK_INCLUDED,
+	SRT_ASK_EQUIVALENT,
+
+	/* One chosen run; each rule is a goal. */
+	SRT_ASK_RULES
+} SrtQuestion;
+
+#define srt_reads_outputs(question)                                           \
+	((question) != SRT_ASK_REACTIVE && (question) != SRT_ASK_RULES)
+
+/* How a search trades precision for an end.  All zeroes is the plain one. */
+typedef struct SrtStrategy
+{
+	bool sides;		 /* nodes keep facts that a zone cannot hold */
+	bool split;		 /* "unequal" is two cases */
+	bool bounded;	 /* values are only those that the type can hold */
+	bool exhaustive; /* inexact nodes cover nothing */
+	int widen_at;	 /* nodes with the same states, or 0 for never */
+	bool mix_kinds;	 /* even if different registers are NULL */
+	int max_rivals;	 /* in each state, or 0 for all */
+} SrtStrategy;
+
+#define SRT_NO_GOAL (-1)
+#define SRT_NO_RULE (-1)
+
+/* What is needed to take a row again, with real values. */
+typedef struct SrtRowTaken
+{
+	int label;
+	int variable;  /* that is its value, or 0 for NULL */
+	int states[2]; /* of the chosen runs */
+	int rules[2];
+} SrtRowTaken;
+
+typedef struct SrtCase
+{
+	int goal;
+	SrtPlace place; /* with no runs if there is no going on */
+	SrtRowTaken row;
+} SrtCase;
+
+/*
+ * The explorer's present case of a row taken from a place, or if that is NULL,
+ * of a start.  It is in scratch memory.
+ */
+extern void srt_take_case(SrtExplorer *explorer, SrtQuestion question,
+						  const SrtStrategy *strategy, const SrtPlace *from,
+						  SrtCase *result);
+
+/* rivals.c: sets the keys, and sorts, merges and thins out the rivals */
+extern void srt_tidy_place(SrtExplorer *explorer, const SrtStrategy *strategy,
+						   SrtPlace *place);
+
+#endif /* SRT_STEP_H */

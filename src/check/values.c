@@ -1,0 +1,423 @@
+/*
+ * values.c
+ *		From the numbers of a scale back to values of the domain.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "catalog/pg_enum.h"
+#include "catalog/pg_type.h"
+#include "common/shortest_dec.h"
+#include "utils/builtins.h"
+#include "utils/catcache.h"
+#include "utils/date.h"
+#include "utils/guc.h"
+#include "utils/lsyscache.h"
+#include "utils/syscache.h"
+#include "utils/timestamp.h"
+
+#include "check/scale.h"
+
+/* How many more decimal places than any constant a value may be given. */
+#define EXTRA_PLACES 6
+
+bool
+srt_scale_range(const SrtScale *scale, SrtWhole *low, SrtWhole *high)
+{
+	if (scale->method == SRT_SCALE_SAMPLED)
+	{
+		*low = scale->numbers[0];
+		*high = *low + scale->nconstants - 1;
+		return true;
+	}
+	switch (scale->domain->type)
+	{
+		case SRT_INT:
+			*high = ((SrtWhole) 1 << (8 * scale->domain->typlen - 1)) - 1;
+			*low = -*high - 1;
+			return true;
+		case SRT_DATE:
+			*low = DATETIME_MIN_JULIAN - POSTGRES_EPOCH_JDATE;
+			*high = DATE_END_JULIAN - POSTGRES_EPOCH_JDATE - 1;
+			return true;
+		case SRT_TIMESTAMP:
+		case SRT_TIMESTAMPTZ:
+			*low = MIN_TIMESTAMP;
+			*high = END_TIMESTAMP - 1;
+			return true;
+		default:
+			return false;
+	}
+}
+
+static SrtWhole
+power_of_ten(int exponent)
+{
+	SrtWhole power = 1;
+
+	while (exponent-- > 0)
+		power *= 10;
+	return power;
+}
+
+int
+srt_scale_grids(const SrtScale *scale, SrtFraction *grids)
+{
+	static const int64 times[] = {USECS_PER_MINUTE, USECS_PER_SEC, 1000};
+	SrtType type = scale->domain->type;
+	int count = 0;
+
+	if (type == SRT_TIMESTAMP || type == SRT_TIMESTAMPTZ ||
+		type == SRT_INTERVAL)
+	{
+		for (; count < (int) lengthof(times); count++)
+			grids[count] = (SrtFraction){times[count], 1};
+	}
+	if (scale->method != SRT_SCALE_DECIMAL || scale->grain == 1)
+	{
+		grids[count++] = (SrtFraction){1, 1};
+		return count;
+	}
+	for (int power = scale->decimals; power >= -EXTRA_PLACES; power--)
+		grids[count++] =
+			(SrtFraction){power_of_ten(power), power_of_ten(-power)};
+	return count;
+}
+
+static char *
+direct_value(const SrtScale *scale, SrtWhole number)
+{
+	SrtValue value = {.i = (int64) number};
+
+	/* An interval is longer than its microseconds alone can be. */
+	if (scale->domain->type == SRT_INTERVAL &&
+		srt_whole_abs(number) >= USECS_PER_DAY)
+	{
+		SrtWhole days = number / USECS_PER_DAY;
+		SrtWhole months = days == (int32) days ? 0 : days / DAYS_PER_MONTH;
+
+		value.i = (int64) (number % USECS_PER_DAY);
+		value.days = (int32) (days - months * DAYS_PER_MONTH);
+		value.months = (int32) months;
+	}
+	return srt_value_print(scale->domain, scale->domain->type, &value);
+}
+
+static char *
+print_elements(const SrtScale *scale, const Numeric *elements)
+{
+	StringInfoData text;
+
+	if (!srt_type_is_array(scale->domain->type))
+		return srt_decimal_print(elements[0]);
+	initStringInfo(&text);
+	for (int i = 0; i < scale->width; i++)
+		appendStringInfo(&text, "%c%s", i == 0 ? '{' : ',',
+						 srt_decimal_print(elements[i]));
+	appendStringInfoChar(&text, '}');
+	return text.data;
+}
+
+static char *
+decimal_value(SrtWork *work, const SrtScale *scale, SrtFraction number)
+{
+	Numeric *elements = palloc(scale->width * sizeof(Numeric));
+	int places = scale->decimals;
+	SrtWhole rest = number.numerator;
+	SrtWhole base;
+
+	for (SrtWhole power = 1; power < number.denominator; power *= 10)
+		places++;
+	for (int i = scale->width - 1; i > 0; i--)
+	{
+		SrtWhole carry;
+
+		base = srt_whole_multiply(work, SRT_ARRAY_BASE, power_of_ten(places));
+		carry = srt_whole_floor(rest + base / 2, base);
+		elements[i] = srt_decimal_from_whole(rest - carry * base, places);
+		rest = carry;
+	}
+	elements[0] = srt_decimal_from_whole(rest, places);
+	return print_elements(scale, elements);
+}
+
+/*
+ * The step, a power of ten with a sign, that has "count" multiples past "from"
+ * and short of "to", which may be NULL; and the first of them.
+ */
+static Numeric
+find_step(SrtWork *work, Numeric from, Numeric to, int sign, int count,
+		  Numeric *first)
+{
+	for (int places = 0;; places++)
+	{
+		Numeric step = srt_decimal_from_whole(sign, places);
+		Numeric last;
+
+		*first = DatumGetNumeric(DirectFunctionCall2(
+			numeric_trunc, NumericGetDatum(from), Int32GetDatum(places)));
+		if (srt_decimal_compare(*first, from) != sign)
+			*first = srt_decimal_apply(numeric_add, *first, step);
+		last = srt_decimal_apply(
+			numeric_add, *first,
+			srt_decimal_from_whole(sign * (SrtWhole) (count - 1), places));
+		if (to == NULL || srt_decimal_compare(to, last) == sign ||
+			!srt_spend(work, 500 + 4 * (VARSIZE(from) + places)))
+			return step;
+	}
+}
+
+/* The float that is nearest to a number, unless that is not past "previous".
+ */
+static char *
+next_float(const SrtScale *scale, Numeric number, int sign, double *previous)
+{
+	double next = strtod(srt_decimal_print(number), NULL);
+	double away = sign * (double) INFINITY;
+
+	if (scale->domain->base != FLOAT4OID)
+	{
+		*previous =
+			sign * next > sign * *previous ? next : nextafter(*previous, away);
+		return double_to_shortest_decimal(*previous);
+	}
+	if (sign * (float) next <= sign * *previous)
+		next = *previous;
+	if (sign * (float) next <= sign * *previous)
+		next = nextafterf((float) next, (float) away);
+	*previous = (float) next;
+	return float_to_shortest_decimal((float) next);
+}
+
+/*
+ * Round values, "count" of them, that lead away from a constant toward the
+ * next in the direction of "sign".  Arrays differ from it only in the last
+ * element.
+ */
+static void
+fill_gap(SrtWork *work, const SrtScale *scale, int anchor, int sign, int count,
+		 char **texts)
+{
+	Numeric *elements =
+		srt_decimals_of(work, scale, &scale->constants[anchor]);
+	int last = scale->width - 1;
+	double previous = scale->constants[anchor].f;
+	Numeric limit = NULL;
+	Numeric step;
+
+	if (anchor + sign >= 0 && anchor + sign < scale->nconstants)
+	{
+		Numeric *next =
+			srt_decimals_of(work, scale, &scale->constants[anchor + sign]);
+
+		limit = next[last];
+		for (int i = 0; i < last; i++)
+		{
+			if (srt_decimal_compare(elements[i], next[i]) != 0)
+				limit = NULL;
+		}
+	}
+	if (!srt_decimal_is_finite(elements[last]))
+		elements[last] = int64_to_numeric(0);
+
+	step =
+		find_step(work, elements[last], limit, sign, count, &elements[last]);
+	for (int i = 0; i < count; i++)
+	{
+		texts[i] = scale->domain->type == SRT_FLOAT ?
+					   next_float(scale, elements[last], sign, &previous) :
+					   print_elements(scale, elements);
+		elements[last] = srt_decimal_apply(numeric_add, elements[last], step);
+		srt_spend(work, 200 + 2 * strlen(texts[i]));
+	}
+}
+
+static char *
+constant_value(const SrtScale *scale, int index)
+{
+	SrtValue value = scale->constants[index];
+
+	if (srt_type_is_array(scale->domain->type))
+		srt_array_widen(scale->domain->type, &value, scale->width);
+	return srt_value_print(scale->domain, scale->domain->type, &value);
+}
+
+/* Any values in the same order as the numbers will do, among the constants. */
+static void
+ranked_values(SrtWork *work, const SrtScale *scale, const SrtFraction *numbers,
+			  int count, int sign, char **texts)
+{
+	SrtWhole *sizes = palloc((count + 1) * sizeof(SrtWhole));
+	char **found = palloc(count * sizeof(char *));
+	int nsizes = 0;
+	int anchor = 0;
+
+	for (int i = 0; i < count; i++)
+	{
+		if (sign * numbers[i].numerator >= 0)
+			sizes[nsizes++] = sign * numbers[i].numerator;
+	}
+	nsizes = srt_wholes_sort(sizes, nsizes);
+	sizes[nsizes] = SRT_WHOLE_MAX;
+
+	while (scale->numbers[anchor] != 0)
+		anchor++;
+	for (int done = 0; done < nsizes && srt_spend(work, 4); anchor += sign)
+	{
+		SrtWhole end = SRT_WHOLE_MAX;
+		int inside = 0;
+
+		if (anchor + sign >= 0 && anchor + sign < scale->nconstants)
+			end = sign * scale->numbers[anchor + sign];
+		if (sizes[done] == sign * scale->numbers[anchor])
+			found[done++] = constant_value(scale, anchor);
+		while (done + inside < nsizes &&
+			   (sizes[done + inside] < end || end == SRT_WHOLE_MAX))
+			inside++;
+		if (inside > 0)
+			fill_gap(work, scale, anchor, sign, inside, found + done);
+		done += inside;
+	}
+
+	for (int i = 0; i < count && !work->failed; i++)
+	{
+		if (sign * numbers[i].numerator >= 0)
+			texts[i] = found[srt_wholes_find(sizes, nsizes,
+											 sign * numbers[i].numerator)];
+	}
+}
+
+char **
+srt_scale_values(SrtWork *work, const SrtScale *scale,
+				 const SrtFraction *numbers, int count)
+{
+	char **texts = palloc0(count * sizeof(char *));
+
+	if (scale->method == SRT_SCALE_RANKED)
+	{
+		ranked_values(work, scale, numbers, count, 1, texts);
+		ranked_values(work, scale, numbers, count, -1, texts);
+		return texts;
+	}
+	for (int i = 0; i < count && srt_spend(work, 200 * scale->width); i++)
+	{
+		if (scale->method == SRT_SCALE_DIRECT)
+			texts[i] = direct_value(scale, numbers[i].numerator);
+		else if (scale->method == SRT_SCALE_DECIMAL)
+			texts[i] = decimal_value(work, scale, numbers[i]);
+		else
+			texts[i] = constant_value(
+				scale, (int) (numbers[i].numerator - scale->numbers[0]));
+	}
+	return texts;
+}
+
+/* Leaves the value as it is if the text spells none. */
+static void
+try_reading(SrtDomain *domain, const char *text, SrtValue *value)
+{
+	MemoryContext mcxt = CurrentMemoryContext;
+	int level = NewGUCNestLevel();
+
+	PG_TRY();
+	{
+		*value = srt_value_read(domain, SRT_OTHER, text);
+	}
+	PG_CATCH();
+	{
+		if (geterrcode() != ERRCODE_DATATYPE_MISMATCH)
+			PG_RE_THROW();
+		MemoryContextSwitchTo(mcxt);
+		FlushErrorState();
+	}
+	PG_END_TRY();
+
+	/* A reading that fails leaves its own settings in force. */
+	AtEOXact_GUC(false, level);
+}
+
+static List *
+add_example(SrtWork *work, SrtDomain *domain, List *examples, const char *text)
+{
+	SrtValue *value = palloc0(sizeof(SrtValue));
+
+	value->isnull = true;
+	if (srt_spend(work, 3000))
+		try_reading(domain, text, value);
+	return value->isnull ? examples : lappend(examples, value);
+}
+
+static List *
+enum_values(const SrtDomain *domain)
+{
+	CatCList *members =
+		SearchSysCacheList1(ENUMTYPOIDNAME, ObjectIdGetDatum(domain->base));
+	List *values = NIL;
+
+	for (int i = 0; i < members->n_members; i++)
+	{
+		SrtValue *value = palloc0(sizeof(SrtValue));
+
+		value->d = ObjectIdGetDatum(
+			((Form_pg_enum) GETSTRUCT(&members->members[i]->tuple))->oid);
+		values = lappend(values, value);
+	}
+	ReleaseSysCacheList(members);
+	return values;
+}
+
+#define NEXAMPLES 10
+
+static char *
+example_text(Oid typid, char category, int n)
+{
+	if (typid == UUIDOID)
+		return psprintf("%032d", n);
+	switch (category)
+	{
+		case TYPCATEGORY_STRING:
+			return psprintf("%c", 'a' + n);
+		case TYPCATEGORY_DATETIME:
+			return psprintf("%02d:00+00", n);
+		case TYPCATEGORY_NETWORK:
+			return psprintf("192.0.2.%d", n);
+		default:
+			return psprintf("%d", n);
+	}
+}
+
+List *
+srt_example_values(SrtWork *work, const SrtScale *proof)
+{
+	SrtDomain *domain = proof->domain;
+	List *examples = NIL;
+	char category;
+	bool preferred;
+
+	if (type_is_enum(domain->base))
+		return enum_values(domain);
+
+	get_type_category_preferred(domain->base, &category, &preferred);
+	for (int n = 0; n < NEXAMPLES; n++)
+		examples = add_example(work, domain, examples,
+							   example_text(domain->base, category, n));
+	if (category == TYPCATEGORY_STRING)
+		examples = add_example(work, domain, examples, "");
+	if (category == TYPCATEGORY_NUMERIC)
+		examples = add_example(work, domain, examples, "-1");
+
+	for (int i = 0; i < proof->nconstants; i++)
+	{
+		const char *text;
+
+		examples = lappend(examples, &proof->constants[i]);
+		if (category != TYPCATEGORY_STRING || !srt_spend(work, 3000))
+			continue;
+		text = srt_value_print(domain, SRT_OTHER, &proof->constants[i]);
+		for (int n = 0; n < 3; n++)
+			examples = add_example(work, domain, examples,
+								   psprintf("%s%c", text, 'a' + n));
+	}
+	return examples;
+}

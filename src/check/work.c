@@ -1,0 +1,128 @@
+/*
+ * work.c
+ *		Arenas, and the slow paths of whole numbers.
+ */
+#include "postgres.h"
+
+#include "lib/qunique.h"
+
+#include "check/work.h"
+
+#define CHUNK_SIZE 8192
+
+typedef struct SrtChunk
+{
+	struct SrtChunk *previous;
+	Size size; /* this header included */
+} SrtChunk;
+
+void
+srt_work_init(SrtWork *work, int64 budget)
+{
+	memset(work, 0, sizeof(SrtWork));
+	work->limit = Min(budget, PG_INT64_MAX / 2 / SRT_TICKS_PER_UNIT) *
+				  SRT_TICKS_PER_UNIT;
+	srt_arena_init(&work->scratch);
+}
+
+void
+srt_arena_init(SrtArena *arena)
+{
+	memset(arena, 0, sizeof(SrtArena));
+	arena->mcxt = CurrentMemoryContext;
+	srt_arena_extend(arena, 0);
+}
+
+void
+srt_arena_extend(SrtArena *arena, Size size)
+{
+	Size total = Max(size + MAXALIGN(sizeof(SrtChunk)), CHUNK_SIZE);
+	SrtChunk *chunk = MemoryContextAlloc(arena->mcxt, total);
+
+	chunk->previous = arena->chunk;
+	chunk->size = total;
+	arena->chunk = chunk;
+	arena->next = (char *) chunk + MAXALIGN(sizeof(SrtChunk));
+	arena->end = (char *) chunk + total;
+	arena->size += total;
+}
+
+void
+srt_arena_shrink(SrtArena *arena, SrtArenaMark mark)
+{
+	while (arena->chunk != mark.chunk)
+	{
+		SrtChunk *chunk = arena->chunk;
+
+		arena->chunk = chunk->previous;
+		arena->size -= chunk->size;
+		pfree(chunk);
+	}
+	arena->end = (char *) arena->chunk + arena->chunk->size;
+}
+
+SrtWhole
+srt_whole_multiply_large(SrtWork *work, SrtWhole a, SrtWhole b)
+{
+	if (srt_whole_is_small(a) && srt_whole_is_small(b))
+		return srt_whole_checked(work, a * b);
+	work->ticks += 8;
+	if (a != 0 && srt_whole_abs(b) > SRT_WHOLE_MAX / srt_whole_abs(a))
+	{
+		work->failed = true;
+		return 1;
+	}
+	return a * b;
+}
+
+SrtWhole
+srt_whole_gcd(SrtWork *work, SrtWhole a, SrtWhole b)
+{
+	a = srt_whole_abs(a);
+	b = srt_whole_abs(b);
+	if (a == 1 || b == 1)
+		return 1;
+	while (b != 0)
+	{
+		SrtWhole rest =
+			srt_whole_is_small(a | b) ? (int64) a % (int64) b : a % b;
+
+		a = b;
+		b = rest;
+		work->ticks += 4;
+	}
+	return a;
+}
+
+static int
+compare_wholes(const void *left, const void *right)
+{
+	SrtWhole a = *(const SrtWhole *) left;
+	SrtWhole b = *(const SrtWhole *) right;
+
+	return (a > b) - (a < b);
+}
+
+int
+srt_wholes_sort(SrtWhole *wholes, int count)
+{
+	qsort(wholes, count, sizeof(SrtWhole), compare_wholes);
+	return qunique(wholes, count, sizeof(SrtWhole), compare_wholes);
+}
+
+int
+srt_wholes_find(const SrtWhole *wholes, int count, SrtWhole least)
+{
+	int low = 0;
+
+	while (low < count)
+	{
+		int middle = (low + count) / 2;
+
+		if (wholes[middle] < least)
+			low = middle + 1;
+		else
+			count = middle;
+	}
+	return low;
+}

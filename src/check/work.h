@@ -1,0 +1,181 @@
+/*
+ * work.h
+ *		What a check may spend: counted work, scratch memory, and whole numbers
+ *		of 120 bits.
+ *
+ * Running out of any of them raises no error.  It sets work->failed, after
+ * which results mean nothing, though they are safe to compute with.  Whoever
+ * draws a conclusion must look at that flag first.
+ */
+#ifndef SRT_WORK_H
+#define SRT_WORK_H
+
+#include "miscadmin.h"
+
+#ifndef HAVE_INT128
+#error "srt needs a compiler with 128-bit integers"
+#endif
+
+/* A tick is about one turn of an inner loop.  Budgets are in larger units. */
+#define SRT_TICKS_PER_UNIT 128
+
+typedef int128 SrtWhole;
+
+/* Small enough that a few can be doubled and added with no check. */
+#define SRT_WHOLE_MAX ((SrtWhole) 1 << 120)
+
+/* Memory that is given back in the reverse of the order it was taken in. */
+typedef struct SrtArena
+{
+	MemoryContext mcxt;
+	struct SrtChunk *chunk;
+	char *next;
+	char *end;
+	int64 size; /* of all its chunks */
+} SrtArena;
+
+typedef struct SrtArenaMark
+{
+	struct SrtChunk *chunk;
+	char *next;
+} SrtArenaMark;
+
+typedef struct SrtWork
+{
+	int64 ticks;
+	int64 limit;
+	bool failed;
+	SrtArena scratch;
+	const struct SrtForm **variables; /* see srt_form_variable() */
+} SrtWork;
+
+/* These two use the current memory context. */
+extern void srt_work_init(SrtWork *work, int64 budget);
+extern void srt_arena_init(SrtArena *arena);
+
+extern void srt_arena_extend(SrtArena *arena, Size size);
+extern void srt_arena_shrink(SrtArena *arena, SrtArenaMark mark);
+
+static inline void *
+srt_arena_alloc(SrtArena *arena, Size size)
+{
+	size = MAXALIGN(size);
+	if (unlikely(size > (Size) (arena->end - arena->next)))
+		srt_arena_extend(arena, size);
+	arena->next += size;
+	return arena->next - size;
+}
+
+static inline void *
+srt_arena_copy(SrtArena *arena, const void *source, Size size)
+{
+	return size == 0 ? NULL :
+					   memcpy(srt_arena_alloc(arena, size), source, size);
+}
+
+static inline SrtArenaMark
+srt_arena_mark(const SrtArena *arena)
+{
+	return (SrtArenaMark){arena->chunk, arena->next};
+}
+
+static inline void
+srt_arena_release(SrtArena *arena, SrtArenaMark mark)
+{
+	if (arena->chunk != mark.chunk)
+		srt_arena_shrink(arena, mark);
+	arena->next = mark.next;
+}
+
+#define SRT_MAX_SCRATCH (24 * 1024 * 1024)
+
+static inline void *
+srt_scratch(SrtWork *work, Size size)
+{
+	if (unlikely(work->scratch.size > SRT_MAX_SCRATCH))
+		work->failed = true;
+	return srt_arena_alloc(&work->scratch, size);
+}
+
+static inline void *
+srt_scratch0(SrtWork *work, Size size)
+{
+	return memset(srt_scratch(work, size), 0, size);
+}
+
+static inline bool
+srt_exhausted(const SrtWork *work)
+{
+	return work->ticks > work->limit;
+}
+
+/* Counts work, and returns whether there is any point in going on. */
+static inline bool
+srt_spend(SrtWork *work, int64 ticks)
+{
+	CHECK_FOR_INTERRUPTS();
+	work->ticks += ticks;
+	if (unlikely(srt_exhausted(work)))
+		work->failed = true;
+	return !work->failed;
+}
+
+static inline SrtWhole
+srt_whole_abs(SrtWhole a)
+{
+	return a < 0 ? -a : a;
+}
+
+static inline bool
+srt_whole_is_small(SrtWhole a)
+{
+	return a == (int64) a;
+}
+
+static inline SrtWhole
+srt_whole_checked(SrtWork *work, SrtWhole a)
+{
+	if (unlikely(a > SRT_WHOLE_MAX || a < -SRT_WHOLE_MAX))
+	{
+		work->failed = true;
+		return 1;
+	}
+	return a;
+}
+
+static inline SrtWhole
+srt_whole_add(SrtWork *work, SrtWhole a, SrtWhole b)
+{
+	return srt_whole_checked(work, a + b);
+}
+
+extern SrtWhole srt_whole_multiply_large(SrtWork *work, SrtWhole a,
+										 SrtWhole b);
+
+static inline SrtWhole
+srt_whole_multiply(SrtWork *work, SrtWhole a, SrtWhole b)
+{
+	if (likely(a == (int32) a && srt_whole_is_small(b)))
+		return (SrtWhole) (int64) a * (int64) b;
+	return srt_whole_multiply_large(work, a, b);
+}
+
+/* Never negative, and zero only if both are. */
+extern SrtWhole srt_whole_gcd(SrtWork *work, SrtWhole a, SrtWhole b);
+
+/* Sorts, drops repeats, and returns how many are left. */
+extern int srt_wholes_sort(SrtWhole *wholes, int count);
+
+/* The index of the first that is at least "least", in a sorted array. */
+extern int srt_wholes_find(const SrtWhole *wholes, int count, SrtWhole least);
+
+/* The quotient, rounded down.  The divisor must be positive. */
+static inline SrtWhole
+srt_whole_floor(SrtWhole a, SrtWhole divisor)
+{
+	if (divisor == 1)
+		return a;
+	return (a < 0 ? a - divisor + 1 : a) / divisor;
+}
+
+#endif /* SRT_WORK_H */

@@ -1,0 +1,138 @@
+/*
+ * check.c
+ *		The SQL functions that prove things about definitions.
+ */
+#include "postgres.h"
+
+#include "utils/builtins.h"
+
+#include "pg/srf.h"
+#include "pg/type.h"
+#include "pg/verdict.h"
+
+PG_FUNCTION_INFO_V1(srt_check_functional);
+PG_FUNCTION_INFO_V1(srt_check_reactive);
+PG_FUNCTION_INFO_V1(srt_check_included);
+PG_FUNCTION_INFO_V1(srt_check_equivalent);
+PG_FUNCTION_INFO_V1(srt_is_functional);
+PG_FUNCTION_INFO_V1(srt_is_reactive);
+PG_FUNCTION_INFO_V1(srt_is_included);
+PG_FUNCTION_INFO_V1(srt_is_equivalent);
+PG_FUNCTION_INFO_V1(srt_contained);
+PG_FUNCTION_INFO_V1(srt_contains);
+PG_FUNCTION_INFO_V1(srt_lint);
+
+#define ONE_AND_BUDGET PG_GETARG_SRT(0), PG_GETARG_INT64(1)
+#define TWO_AND_BUDGET PG_GETARG_SRT(0), PG_GETARG_SRT(1), PG_GETARG_INT64(2)
+
+static Datum
+with_evidence(FunctionCallInfo fcinfo, SrtVerdict verdict)
+{
+	return srt_verdict_to_datum(fcinfo, &verdict);
+}
+
+/* A NULL would pass a CHECK constraint, so undecided is an error. */
+static Datum
+as_boolean(const char *property, SrtVerdict verdict)
+{
+	if (verdict.answer == SRT_UNDECIDED)
+		ereport(
+			ERROR,
+			(errcode(ERRCODE_SRT_UNDECIDED),
+			 errmsg("could not decide the check \"%s\"", property),
+			 errdetail_internal("%s", verdict.reason),
+			 errhint("Call srt_check_%s() to get a verdict in place of this "
+					 "error, or pass a larger budget.",
+					 property)));
+	PG_RETURN_BOOL(verdict.answer == SRT_HOLDS);
+}
+
+Datum
+srt_check_functional(PG_FUNCTION_ARGS)
+{
+	return with_evidence(fcinfo, srt_decide_functional(ONE_AND_BUDGET));
+}
+
+Datum
+srt_check_reactive(PG_FUNCTION_ARGS)
+{
+	return with_evidence(fcinfo, srt_decide_reactive(ONE_AND_BUDGET));
+}
+
+Datum
+srt_check_included(PG_FUNCTION_ARGS)
+{
+	return with_evidence(fcinfo, srt_decide_included(TWO_AND_BUDGET));
+}
+
+Datum
+srt_check_equivalent(PG_FUNCTION_ARGS)
+{
+	return with_evidence(fcinfo, srt_decide_equivalent(TWO_AND_BUDGET));
+}
+
+Datum
+srt_is_functional(PG_FUNCTION_ARGS)
+{
+	return as_boolean("functional", srt_decide_functional(ONE_AND_BUDGET));
+}
+
+Datum
+srt_is_reactive(PG_FUNCTION_ARGS)
+{
+	return as_boolean("reactive", srt_decide_reactive(ONE_AND_BUDGET));
+}
+
+Datum
+srt_is_included(PG_FUNCTION_ARGS)
+{
+	return as_boolean("included", srt_decide_included(TWO_AND_BUDGET));
+}
+
+Datum
+srt_is_equivalent(PG_FUNCTION_ARGS)
+{
+	return as_boolean("equivalent", srt_decide_equivalent(TWO_AND_BUDGET));
+}
+
+Datum
+srt_contained(PG_FUNCTION_ARGS)
+{
+	return as_boolean("included",
+					  srt_decide_included(PG_GETARG_SRT(0), PG_GETARG_SRT(1),
+										  SRT_DEFAULT_BUDGET));
+}
+
+Datum
+srt_contains(PG_FUNCTION_ARGS)
+{
+	return as_boolean("included",
+					  srt_decide_included(PG_GETARG_SRT(1), PG_GETARG_SRT(0),
+										  SRT_DEFAULT_BUDGET));
+}
+
+Datum
+srt_lint(PG_FUNCTION_ARGS)
+{
+	SrtDef *def = PG_GETARG_SRT(0);
+	const SrtVerdict *dead = srt_decide_dead_rules(def, PG_GETARG_INT64(1));
+	ReturnSetInfo *result = srt_begin_rows(fcinfo);
+	ListCell *cell;
+
+	foreach(cell, def->states)
+	{
+		const SrtState *state = lfirst(cell);
+		Datum values[5] = {CStringGetTextDatum(state->name)};
+		bool nulls[5] = {0};
+
+		for (int rule = 1; rule <= list_length(state->rules); rule++, dead++)
+		{
+			values[1] = Int32GetDatum(rule);
+			values[2] = BoolGetDatum(dead->answer == SRT_FAILS);
+			nulls[2] = dead->answer == SRT_UNDECIDED;
+			srt_input_to_columns(dead->input, &values[3], &nulls[3]);
+			srt_return_row(result, values, nulls);
+		}
+	}
+	return (Datum) 0;
+}
