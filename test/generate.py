@@ -97,9 +97,12 @@ class Generator:
     def some(self, items):
         return self.random.sample(items, self.random.randint(1, len(items)))
 
-    def value_text(self):
+    def value_text(self, in_constant=False):
         if self.extremes and self.domain in EXTREMES and self.chance(0.1):
-            return self.pick(EXTREMES[self.domain])
+            text = self.pick(EXTREMES[self.domain])
+            # A constant that overflows is an error even where no row gets.
+            if text in SPECIALS or not in_constant:
+                return text
         return self.pick(self.pool)
 
     def rows(self, count):
@@ -141,10 +144,10 @@ class Generator:
             if self.nulls and kind == VALUE and self.chance(0.4):
                 yield f"register {name}"
             else:
-                yield f"register {name} = {self.literal(kind)}"
+                yield f"register {name} = {self.literal(kind, initial=True)}"
         for _ in range(self.pick([0, 0, 0, 1] + [2] * self.choice)):
             overrides = ", ".join(
-                f"{name} = {self.literal(self.names[name])}"
+                f"{name} = {self.literal(self.names[name], initial=True)}"
                 for name in self.register_names if self.chance(0.4))
             yield (f"start {self.pick(self.state_names)}"
                    + (f" ({overrides})" if overrides else ""))
@@ -234,7 +237,7 @@ class Generator:
                  if self.names[name] == kind]
         return names + ["value"] * (kind == VALUE and bool(self.null_rows))
 
-    def literal(self, kind):
+    def literal(self, kind, initial=False):
         if kind == GAP:
             return f"interval '{self.pick(GAPS)}'"
         if kind == COUNTER:
@@ -243,9 +246,11 @@ class Generator:
             if self.domain == "date" and self.chance(0.3):
                 return f"interval '{count} days'"
             return str(count)
-        if self.type.zero is not None and self.chance(0.2):
+        # Where intervals can be scaled, a 0 might end up in 2 * 0: a bigint.
+        if (self.type.zero is not None and self.chance(0.2)
+                and (initial or self.add_free or self.domain != "interval")):
             return "0"
-        text = self.value_text()
+        text = self.value_text(in_constant=not initial)
         if self.is_number and text not in SPECIALS + ["-0.0"]:
             return text
         if self.domain == "interval" and "month" not in text:
@@ -258,7 +263,9 @@ class Generator:
             return "value"
         if names and self.chance(0.7):
             return self.pick(names)
-        if self.nulls and kind == VALUE and self.chance(0.05):
+        # As in SQL, null takes the type of what it is added to or scaled by.
+        if (self.nulls and kind == VALUE and self.chance(0.05)
+                and self.type.family not in ("date", "time", "interval")):
             return "null"
         return self.literal(kind)
 

@@ -175,10 +175,11 @@ class Machine:
     def narrow(self, output):
         return Output(output.label, self.domain.output(output.value))
 
-    def steps(self, rows):
+    def steps(self, rows, narrow=True):
         """Yield each row's output and the live runs after it.
 
-        This is how the window functions, aggregates and srt_run go.
+        This is how the window functions, aggregates and srt_run go.  Those
+        that return no value do not narrow it.
         """
         configs, seed = self.starts, self.definition.seed
         for number, row in enumerate(rows, 1):
@@ -188,7 +189,8 @@ class Machine:
                 moves, seed = self.choose(moves, seed)
                 configs = distinct((move.config for move in moves),
                                    same_config)
-                output = self.narrow(moves[0].output)
+                output = moves[0].output
+                output = self.narrow(output) if narrow else output
             except Error as error:
                 error.row = number
                 raise
