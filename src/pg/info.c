@@ -1,0 +1,104 @@
+/*
+ * info.c
+ *		srt_info(): the size of a definition, and the classes it is in.
+ */
+#include "postgres.h"
+
+#include "access/htup_details.h"
+#include "funcapi.h"
+#include "utils/builtins.h"
+
+#include "algebra/algebra.h"
+#include "check/check.h"
+#include "pg/type.h"
+#include "run/classic.h"
+#include "run/machine.h"
+
+PG_FUNCTION_INFO_V1(srt_info);
+
+enum
+{
+	INFO_DOMAIN,
+	INFO_STATES,
+	INFO_REGISTERS,
+	INFO_RULES,
+	INFO_DETERMINISTIC,
+	INFO_ADD_FREE,
+	INFO_UNINITIALIZED,
+	INFO_DENSE,
+	INFO_CLASSIC,
+	INFO_COLUMNS
+};
+
+/*
+ * NULL for a definition without a domain that does not suit the default one,
+ * such as one meant for text.  Typing for the default domain holds nothing but
+ * memory, so its error can be dropped.
+ */
+static SrtMachine *
+machine_if_any(const SrtDef *def)
+{
+	MemoryContext caller = CurrentMemoryContext;
+	SrtDomain *domain = srt_default_domain(def);
+	SrtMachine *volatile machine = NULL;
+
+	PG_TRY();
+	{
+		machine = srt_machine(def, domain);
+	}
+	PG_CATCH();
+	{
+		MemoryContextSwitchTo(caller);
+		if (def->domain != NULL || geterrcode() != ERRCODE_DATATYPE_MISMATCH)
+			PG_RE_THROW();
+		FlushErrorState();
+	}
+	PG_END_TRY();
+	return machine;
+}
+
+static bool
+is_deterministic(const SrtDef *def)
+{
+	const SrtMachine *machine;
+
+	if (srt_def_is_plainly_deterministic(def))
+		return true;
+	machine = machine_if_any(def);
+	return machine != NULL && srt_is_deterministic(machine);
+}
+
+Datum
+srt_info(PG_FUNCTION_ARGS)
+{
+	const SrtDef *def = PG_GETARG_SRT(0);
+	const SrtDomain *domain = srt_declared_domain(def);
+	Datum values[INFO_COLUMNS] = {0};
+	bool nulls[INFO_COLUMNS] = {0};
+	int nrules = 0;
+	TupleDesc desc;
+	ListCell *cell;
+
+	if (get_call_result_type(fcinfo, NULL, &desc) != TYPEFUNC_COMPOSITE)
+		elog(ERROR, "return type must be a row type");
+	foreach(cell, def->states)
+		nrules += list_length(((SrtState *) lfirst(cell))->rules);
+
+	nulls[INFO_DOMAIN] = domain == NULL;
+	nulls[INFO_DENSE] = domain == NULL || domain->type == SRT_OTHER;
+	if (domain != NULL)
+	{
+		values[INFO_DOMAIN] =
+			CStringGetTextDatum(srt_print_type_name(def->domain));
+		values[INFO_DENSE] = BoolGetDatum(srt_type_is_dense(domain->type));
+	}
+	values[INFO_STATES] = Int32GetDatum(list_length(def->states));
+	values[INFO_REGISTERS] = Int32GetDatum(list_length(def->registers));
+	values[INFO_RULES] = Int32GetDatum(nrules);
+	values[INFO_DETERMINISTIC] = BoolGetDatum(is_deterministic(def));
+	values[INFO_ADD_FREE] = BoolGetDatum(srt_def_is_add_free(def));
+	values[INFO_UNINITIALIZED] = BoolGetDatum(srt_def_is_uninitialized(def));
+	values[INFO_CLASSIC] = BoolGetDatum(srt_def_is_classic(def));
+	return HeapTupleGetDatum(
+		heap_form_tuple(BlessTupleDesc(desc), values, nulls));
+}
