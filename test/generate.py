@@ -139,16 +139,22 @@ class Generator:
             yield f"const c{i} = {self.literal(kind)}"
         self.register_names = [
             f"r{i}" for i in range(self.random.randint(0, self.registers))]
+        # Only its use gives a type to a register that begins as a bare 0, so
+        # no `start` line may presume one.
+        typed = list(self.register_names)
         for name in self.register_names:
             kind = self.names[name] = self.pick(self.kinds)
             if self.nulls and kind == VALUE and self.chance(0.4):
                 yield f"register {name}"
-            else:
-                yield f"register {name} = {self.literal(kind, initial=True)}"
+                continue
+            initial = self.literal(kind, initial=True)
+            if initial == "0" and not self.is_number:
+                typed.remove(name)
+            yield f"register {name} = {initial}"
         for _ in range(self.pick([0, 0, 0, 1] + [2] * self.choice)):
             overrides = ", ".join(
                 f"{name} = {self.literal(self.names[name], initial=True)}"
-                for name in self.register_names if self.chance(0.4))
+                for name in typed if self.chance(0.4))
             yield (f"start {self.pick(self.state_names)}"
                    + (f" ({overrides})" if overrides else ""))
         if self.seeded:
@@ -246,9 +252,7 @@ class Generator:
             if self.domain == "date" and self.chance(0.3):
                 return f"interval '{count} days'"
             return str(count)
-        # Where intervals can be scaled, a 0 might end up in 2 * 0: a bigint.
-        if (self.type.zero is not None and self.chance(0.2)
-                and (initial or self.add_free or self.domain != "interval")):
+        if self.type.zero is not None and self.chance(0.2):
             return "0"
         text = self.value_text(in_constant=not initial)
         if self.is_number and text not in SPECIALS + ["-0.0"]:
@@ -263,9 +267,9 @@ class Generator:
             return "value"
         if names and self.chance(0.7):
             return self.pick(names)
-        # As in SQL, null takes the type of what it is added to or scaled by.
+        # As in SQL, null plus an interval is an interval, not a time.
         if (self.nulls and kind == VALUE and self.chance(0.05)
-                and self.type.family not in ("date", "time", "interval")):
+                and self.type.family not in ("date", "time")):
             return "null"
         return self.literal(kind)
 
@@ -278,9 +282,12 @@ class Generator:
         if kind == VALUE and step:
             return ["{value} + {%s}" % step, "{value} - {%s}" % step,
                     "{%s} + {value}" % step]
-        forms = ["X + X", "X + X", "X - X"]
-        if kind != VALUE or family not in ("array", "group"):
-            forms += ["- X", "abs(X)", "{factor} * X", "X * {factor}"]
+        forms = ["X + X", "X + X", "X - X", "- X", "abs(X)"]
+        if kind != VALUE or self.is_number:
+            forms += ["{factor} * X", "X * {factor}"]
+        elif self.domain != "public.mpq":
+            # Never 2 * 0, which is a bigint and not the domain's zero.
+            forms += ["{factor} * value", "(value - X) * {factor}"]
         if kind == step:
             forms += ["{value} - {value}"] * 4
         return [form.replace("X", "{%s}" % kind) for form in forms]
