@@ -11,7 +11,7 @@ from typing import Any, Iterable
 from cluster import ROOT, CommandError, run
 from harness import shared_server
 
-CRASH = re.compile(r".*was terminated by signal.*\n(?:.*DETAIL:.*\n)?")
+CRASH = re.compile(r"(?m)^.*was terminated by signal.*\n(?:.*DETAIL:.{,999})?")
 DIFF_LINES = 200
 
 
@@ -125,7 +125,7 @@ def main() -> int:
     (ROOT / "results" / "server.log").write_text(server.log())
     if crashes := CRASH.findall(server.log()):
         tally.report("failed", "the server crashed; see results/server.log",
-                     started, "".join(crashes))
+                     started, "\n".join(crashes))
     if tally["skipped"]:
         print(f"{tally['skipped']} skipped")
     print(f"{tally['passed']} passed, {tally['failed']} failed")
