@@ -69,7 +69,11 @@ DEV_ENV = PG_CONFIG='$(PG_CONFIG)' DEV_PYTHON='$(DEV_PYTHON)'
 DEV_RUN = $(DEV_ENV) PYTHONPATH=test $(DEV_PYTHON)
 PACKAGES = $(DEV_ENV) test/packages.sh
 
-.PHONY: psql test bench examples lint format
+.PHONY: demo psql test bench examples lint format
+
+demo:
+	@$(PACKAGES) server
+	@$(DEV_RUN) test/run_psql.py -Xq --pset=pager=off --file=test/demo.sql
 
 psql:
 	@$(PACKAGES) server

@@ -111,6 +111,8 @@ class Installation:
         """Build this checkout, showing any warnings, and install it here."""
         command = ["make", "-s", "install", "with_llvm=no",
                    f"PG_CONFIG={self.original}", f"DESTDIR={self.root}"]
+        if not (ROOT / "srt.so").exists():
+            print("Building srt...", file=sys.stderr, flush=True)
         if subprocess.call(command, cwd=ROOT, env=clean_environment(),
                            stdin=subprocess.DEVNULL, stdout=sys.stderr):
             sys.exit("srt could not be built")

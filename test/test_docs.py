@@ -6,6 +6,7 @@ import unittest
 
 import examples
 import harness
+from cluster import ROOT, run, staged
 
 
 class Pages(unittest.TestCase):
@@ -27,6 +28,16 @@ class Pages(unittest.TestCase):
 for page_path in examples.pages():
     setattr(Pages, "test_" + re.sub(r"\W", "_", page_path.stem.lower()),
             lambda self, path=page_path: self.check(path))
+
+
+class Demo(unittest.TestCase):
+    def test_tour(self):
+        tour = run("make", "demo", f"PG_CONFIG={staged().original}", cwd=ROOT)
+        events = re.findall(r"\| +(\d) \| (raised|cleared) ", tour)
+        self.assertEqual(events, 2 * [
+            ("3", "raised"), ("2", "raised"),
+            ("2", "cleared"), ("3", "cleared")])
+        self.assertRegex(tour, r"holds +\| f\n")
 
 
 class Checker(unittest.TestCase):
