@@ -21,6 +21,12 @@ FROM unnest(ARRAY[interval 'P1M-2D', interval 'PT1H']) v;
 SELECT srt_after('register r; set r = value', 'it''s'::text);
 RESET ALL;
 
+-- A checkpoint is in canonical form, to the byte.
+SELECT bool_and(record_image_eq(ROW(def), ROW(def::text::srt)))
+FROM (SELECT srt_after('register "A b"; state "start" { set "A b" = value }', v) AS def
+      FROM unnest('{1e20,-1.5e-5,5e-324,100,-inf}'::float8[]) v GROUP BY v) t;
+SELECT srt_after('skip', ROW(1, 2));
+
 -- Carrying on, one row at a time and through text, gives the whole run's result.
 \set def '''seed 5; register t = 0; set t = t + value emit t; or emit -1'''
 WITH RECURSIVE steps (n, checkpoint) AS (

@@ -170,5 +170,5 @@ srt_after_final(PG_FUNCTION_ARGS)
 
 	if (group == NULL)
 		PG_RETURN_NULL();
-	PG_RETURN_SRT(srt_checkpoint(&group->runner));
+	return srt_checkpoint_stored(&group->runner);
 }

@@ -45,6 +45,7 @@ typedef struct Receiver
 	Datum *values;
 	bool *nulls;
 	SrtRow row;
+	int64 rows; /* received so far */
 } Receiver;
 
 static int
@@ -105,21 +106,24 @@ start(DestReceiver *self, int operation pg_attribute_unused(), TupleDesc input)
 	MemoryContextSwitchTo(caller);
 }
 
+/* A key counts its own rows, so the row's place in the query is given too. */
 static char *
 describe_key(const Receiver *receiver, TupleTableSlot *slot)
 {
 	int column = receiver->key_column;
+	const char *key = "null";
 	Oid function;
 	bool is_varlena;
 
 	if (column == NO_COLUMN)
 		return NULL;
-	if (slot->tts_isnull[column])
-		return pstrdup("null");
 	getTypeOutputInfo(
 		TupleDescAttr(slot->tts_tupleDescriptor, column)->atttypid, &function,
 		&is_varlena);
-	return OidOutputFunctionCall(function, slot->tts_values[column]);
+	if (!slot->tts_isnull[column])
+		key = OidOutputFunctionCall(function, slot->tts_values[column]);
+	return psprintf("%s (row %lld of the query)", key,
+					(long long) receiver->rows);
 }
 
 static bool
@@ -133,6 +137,7 @@ receive(TupleTableSlot *slot, DestReceiver *self)
 	SrtRow *row = &receiver->row;
 	SrtOutput output;
 
+	receiver->rows++;
 	slot_getsomeattrs(slot, receiver->ncolumns);
 	if (runner == NULL)
 		runner =

@@ -1,73 +1,284 @@
 /*
  * checkpoint.c
  *		From where a runner stands to a definition that starts there, and back.
+ *
+ * A trigger does both for every insert, so neither handles the whole text. The
+ * checkpoints of one program differ only in their middle:
+ *
+ *		domain bigint;				head
+ *		register peak
+ *		;							middle
+ *		start alarm (peak = 104)
+ *		;							tail
+ *
+ *		state normal { ...
+ *
+ * No phrase of the stored form has a semicolon anywhere but first, so the
+ *three parts can be packed one by one.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
 
+#include "lang/parser.h"
+#include "lang/stored.h"
 #include "run/runner.h"
+
+/* The head and tail of a program's checkpoints, without a version byte. */
+typedef struct SrtFrame
+{
+	int width; /* of array values, which the domain line gives */
+	int text_length;
+	int head_length;
+	int tail_length;
+	char bytes[FLEXIBLE_ARRAY_MEMBER];
+} SrtFrame;
+
+#define payload(stored) (VARDATA_ANY(stored) + 1)
+#define payload_length(stored) ((int) VARSIZE_ANY_EXHDR(stored) - 1)
+
+static SrtFrame *
+make_frame(const SrtProgram *program, int width)
+{
+	SrtDef def = *program->def;
+	char *text;
+	size_t split;
+	struct varlena *head;
+	struct varlena *tail;
+	SrtFrame *frame;
+
+	if (def.domain == NULL || srt_type_is_array(program->domain->type))
+		def.domain = srt_domain_name(program->domain, width);
+	def.starts = NIL;
+	def.has_seed = false;
+
+	/* A type that cannot be declared, such as record, is refused here. */
+	(void) srt_declared_domain(&def);
+
+	text = srt_print(&def);
+	def.states = list_make1(srt_state_named("s"));
+	split = strlen(srt_print(&def)) - strlen(";\n\nstate s {\n}");
+	head = srt_pack(pnstrdup(text, split));
+	tail = srt_pack(text + split);
+
+	frame = MemoryContextAlloc(program->mcxt, offsetof(SrtFrame, bytes) +
+												  payload_length(head) +
+												  payload_length(tail));
+	frame->width = width;
+	frame->text_length = (int) strlen(text);
+	frame->head_length = payload_length(head);
+	frame->tail_length = payload_length(tail);
+	memcpy(frame->bytes, payload(head), frame->head_length);
+	memcpy(frame->bytes + frame->head_length, payload(tail),
+		   frame->tail_length);
+	return frame;
+}
+
+static const SrtFrame *
+frame_for(SrtProgram *program, int width)
+{
+	if (program->frame == NULL || program->frame->width != width)
+	{
+		SrtFrame *frame = make_frame(program, width);
+
+		if (program->frame != NULL)
+			pfree(program->frame);
+		program->frame = frame;
+	}
+	return program->frame;
+}
+
+static void
+append_start(StringInfo out, const SrtProgram *program, const SrtConfig *run)
+{
+	const SrtMachine *machine = program->machine;
+
+	appendStringInfoString(out, ";\nstart ");
+	srt_append_name(out, srt_def_state(program->def, run->state)->name,
+					srt_reserved_words);
+	for (int reg = 0; reg < machine->nregisters; reg++)
+	{
+		SrtLiteral literal =
+			srt_value_literal(program->domain, machine->register_types[reg],
+							  &run->registers[reg]);
+		char *text = srt_print_literal(&literal);
+
+		/* From 17 on, this is how an infinite span of time looks. */
+		if (literal.kind == SRT_LITERAL_INTERVAL &&
+			run->registers[reg].months != 0)
+			ereport(
+				ERROR,
+				(errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+				 errmsg(
+					 "a checkpoint cannot hold the interval in register \"%s\"",
+					 srt_def_register(program->def, reg)->name)));
+		appendStringInfoString(out, reg == 0 ? " (" : ", ");
+		srt_append_name(out, srt_def_register(program->def, reg)->name,
+						srt_reserved_words);
+		appendStringInfoString(out, " = ");
+		appendStringInfoString(out, text);
+		pfree(text);
+		srt_check_limit("bytes of text", out->len, SRT_MAX_TEXT);
+	}
+	appendStringInfoString(out, machine->nregisters > 0 ? ")" : "");
+}
+
+Datum
+srt_checkpoint_stored(const SrtRunner *runner)
+{
+	const SrtFrame *frame = frame_for(runner->program, runner->width);
+	StringInfoData text;
+	struct varlena *middle;
+	struct varlena *stored;
+	Size size;
+	char *out;
+
+	initStringInfo(&text);
+	for (int run = 0; run < runner->nruns; run++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		append_start(&text, runner->program, srt_runner_run(runner, run));
+		srt_check_limit("bytes of text", text.len, SRT_MAX_TEXT);
+	}
+	if (runner->program->def->has_seed)
+		appendStringInfo(&text, ";\nseed %lld", (long long) runner->random);
+	srt_check_limit("bytes of text", frame->text_length + text.len,
+					SRT_MAX_TEXT);
+	middle = srt_pack(text.data);
+
+	size = VARSIZE(middle) + frame->head_length + frame->tail_length;
+	stored = palloc(size);
+	SET_VARSIZE(stored, size);
+	out = VARDATA(stored);
+	*out++ = SRT_FORMAT_VERSION;
+	memcpy(out, frame->bytes, frame->head_length);
+	out += frame->head_length;
+	memcpy(out, payload(middle), payload_length(middle));
+	out += payload_length(middle);
+	memcpy(out, frame->bytes + frame->head_length, frame->tail_length);
+	return PointerGetDatum(stored);
+}
+
+/* The text between the frame's head and tail; NULL if the value lacks them. */
+static char *
+middle_of(const SrtFrame *frame, const struct varlena *stored)
+{
+	int length =
+		payload_length(stored) - frame->head_length - frame->tail_length;
+	const char *start = payload(stored) + frame->head_length;
+	struct varlena *middle;
+
+	if (length < 0 || *VARDATA_ANY(stored) != SRT_FORMAT_VERSION ||
+		memcmp(payload(stored), frame->bytes, frame->head_length) != 0 ||
+		memcmp(start + length, frame->bytes + frame->head_length,
+			   frame->tail_length) != 0)
+		return NULL;
+	middle = palloc(VARHDRSZ + 1 + length);
+	SET_VARSIZE(middle, VARHDRSZ + 1 + length);
+	*VARDATA(middle) = SRT_FORMAT_VERSION;
+	memcpy(VARDATA(middle) + 1, start, length);
+	return srt_unpack(PointerGetDatum(middle));
+}
+
+/* What follows the word "start"; NULL unless it is as append_start() writes.
+ */
+static SrtStart *
+read_start(const SrtDef *def, SrtLexer *lexer)
+{
+	SrtStart *start = palloc0(sizeof(SrtStart));
+	const char *state = srt_lexer_take(lexer);
+
+	while (strcmp(state, srt_def_state(def, start->state)->name) != 0)
+		if (++start->state == list_length(def->states))
+			return NULL;
+	for (int reg = 0; reg < list_length(def->registers); reg++)
+	{
+		SrtLiteral literal;
+
+		if (!srt_lexer_accept(lexer, reg == 0 ? "(" : ",") ||
+			strcmp(srt_lexer_take(lexer), srt_def_register(def, reg)->name) !=
+				0 ||
+			!srt_lexer_accept(lexer, "="))
+			return NULL;
+		literal = srt_parse_literal(lexer);
+		start->assignments = lappend(
+			start->assignments,
+			srt_assignment(reg, srt_expr_literal(literal.kind, literal.text)));
+	}
+	return def->registers == NIL || srt_lexer_accept(lexer, ")") ? start :
+																   NULL;
+}
+
+static SrtRunner *
+resume_from_middle(SrtProgram *program, const char *middle)
+{
+	List *starts = NIL;
+	bool has_seed = false;
+	int64 seed = 0;
+	SrtLexer lexer;
+	SrtRunner *runner;
+
+	srt_lexer_init(&lexer, middle, "definition", srt_reserved_words);
+	while (srt_lexer_accept(&lexer, ";"))
+	{
+		SrtStart *start;
+
+		has_seed = srt_lexer_accept(&lexer, "seed");
+		if (has_seed)
+		{
+			seed = srt_parse_integer(&lexer);
+			break;
+		}
+		start = srt_lexer_accept(&lexer, "start") ?
+					read_start(program->def, &lexer) :
+					NULL;
+		if (start == NULL)
+			return NULL;
+		starts = lappend(starts, start);
+	}
+	if (lexer.token.kind != SRT_TOKEN_END ||
+		has_seed != program->def->has_seed)
+		return NULL;
+
+	runner = srt_runner_at_start(
+		program, srt_machine_restarted(program->machine, starts));
+	runner->random = (uint64) seed;
+	runner->width = Max(runner->width, program->frame->width);
+	return runner;
+}
+
+SrtRunner *
+srt_resume_stored(SrtProgram *program, Datum checkpoint)
+{
+	struct varlena *stored = PG_DETOAST_DATUM_PACKED(checkpoint);
+	const SrtFrame *frame = program->frame != NULL ?
+								program->frame :
+								frame_for(program, program->machine->width);
+	const char *middle = middle_of(frame, stored);
+	SrtRunner *runner =
+		middle != NULL ? resume_from_middle(program, middle) : NULL;
+
+	if (runner != NULL)
+		return runner;
+
+	/* A stream that has not begun has the definition itself. */
+	if (program->text == NULL)
+		program->text =
+			MemoryContextStrdup(program->mcxt, srt_print(program->def));
+	return strcmp(program->text, srt_unpack(PointerGetDatum(stored))) == 0 ?
+			   srt_runner(program) :
+			   NULL;
+}
 
 SrtDef *
 srt_checkpoint(const SrtRunner *runner)
 {
-	const SrtProgram *program = runner->program;
-	SrtDef *def = palloc(sizeof(SrtDef));
-	int64 bytes = 0;
-
-	*def = *program->def;
-	if (def->domain == NULL || srt_type_is_array(program->domain->type))
-		def->domain = srt_domain_name(program->domain, runner->width);
-	def->seed = (int64) runner->random;
-	def->starts = NIL;
-	for (int run = 0; run < runner->nruns; run++)
-	{
-		const SrtConfig *config = srt_runner_run(runner, run);
-		SrtStart *start = palloc0(sizeof(SrtStart));
-
-		CHECK_FOR_INTERRUPTS();
-		start->state = config->state;
-		for (int reg = 0; reg < program->machine->nregisters; reg++)
-		{
-			SrtLiteral literal = srt_value_literal(
-				program->domain, program->machine->register_types[reg],
-				&config->registers[reg]);
-
-			start->assignments =
-				lappend(start->assignments,
-						srt_assignment(reg, srt_expr_literal(literal.kind,
-															 literal.text)));
-
-			/* The printer would find this too, but after far more work. */
-			bytes +=
-				strlen("x = ") + strlen(literal.text ? literal.text : "null");
-			srt_check_limit("bytes of text", bytes, SRT_MAX_TEXT);
-		}
-		def->starts = lappend(def->starts, start);
-	}
-	return def;
-}
-
-/* The text of a definition without the lines that a checkpoint fills in. */
-static char *
-print_rules(const SrtDef *def)
-{
-	SrtDef rules = *def;
-
-	rules.domain = NULL;
-	rules.starts = NIL;
-	rules.seed = 0;
-	return srt_print(&rules);
+	return srt_parse(srt_unpack(srt_checkpoint_stored(runner)));
 }
 
 SrtRunner *
 srt_resume(SrtProgram *program, const SrtDef *checkpoint)
 {
-	if (program->rules_text == NULL)
-		program->rules_text =
-			MemoryContextStrdup(program->mcxt, print_rules(program->def));
-	if (strcmp(program->rules_text, print_rules(checkpoint)) != 0)
-		return NULL;
-	return srt_runner_at_start(
-		program, srt_machine_restarted(program->machine, checkpoint));
+	return srt_resume_stored(program,
+							 PointerGetDatum(srt_pack(srt_print(checkpoint))));
 }

@@ -75,6 +75,18 @@ srt_domain_name(const SrtDomain *domain, int width)
 	return name;
 }
 
+/* A float's 1e+20 and 1e-05 are 1e20 and 1e-5 in canonical text. */
+static const char *
+canonical_exponent(const char *number)
+{
+	const char *exponent = strchr(number, 'e');
+
+	if (exponent == NULL)
+		return number;
+	return psprintf("%.*se%ld", (int) (exponent - number), number,
+					strtol(exponent + 1, NULL, 10));
+}
+
 SrtLiteral
 srt_value_literal(SrtDomain *domain, SrtType type, const SrtValue *value)
 {
@@ -91,6 +103,6 @@ srt_value_literal(SrtDomain *domain, SrtType type, const SrtValue *value)
 	text = srt_value_print(domain, type, value);
 	if (srt_type_is_number(type) &&
 		isdigit((unsigned char) text[*text == '-']) && strcmp(text, "-0") != 0)
-		return (SrtLiteral){SRT_LITERAL_NUMBER, text};
+		return (SrtLiteral){SRT_LITERAL_NUMBER, canonical_exponent(text)};
 	return (SrtLiteral){SRT_LITERAL_STRING, text};
 }

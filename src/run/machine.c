@@ -149,17 +149,13 @@ srt_machine(const SrtDef *def, SrtDomain *domain)
 }
 
 SrtMachine *
-srt_machine_restarted(const SrtMachine *original, const SrtDef *checkpoint)
+srt_machine_restarted(const SrtMachine *original, List *starts)
 {
 	SrtMachine *machine = palloc(sizeof(SrtMachine));
 	SrtTyper typer;
-	int width = check_declared(checkpoint, original->domain);
 
 	*machine = *original;
-	machine->def = checkpoint;
-	if (width != 0)
-		machine->width = width;
 	srt_typer_init(&typer, machine);
-	type_starts(&typer, checkpoint->starts);
+	type_starts(&typer, starts);
 	return machine;
 }

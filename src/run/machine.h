@@ -112,10 +112,9 @@ typedef struct SrtMachine
 /* machine.c: raises 42804 if the definition does not suit the domain */
 extern SrtMachine *srt_machine(const SrtDef *def, SrtDomain *domain);
 
-/* srt_machine() for a definition with other domain and start lines, cheaply.
- */
+/* The same machine with other start lines: a list of SrtStart. */
 extern SrtMachine *srt_machine_restarted(const SrtMachine *original,
-										 const SrtDef *checkpoint);
+										 List *starts);
 
 /* typing.c: the value of a term with neither "value" nor a register in it */
 extern SrtValue srt_term_constant(SrtDomain *domain, const SrtTerm *term);

@@ -56,7 +56,8 @@ typedef struct SrtProgram
 	int max_moves;
 	SrtConfig *before;		 /* a run as it was before the step */
 	struct SrtRunner *start; /* copied by every new runner */
-	const char *rules_text;	 /* for srt_resume(), once asked for */
+	struct SrtFrame *frame;	 /* for checkpoint.c, once needed */
+	const char *text;		 /* likewise: the canonical text */
 } SrtProgram;
 
 /*

@@ -124,14 +124,17 @@ extern char *srt_describe_registers(const SrtProgram *program,
 extern int srt_runner_state(const SrtRunner *runner);
 extern const SrtValue *srt_runner_register(const SrtRunner *runner, int reg);
 
-/* checkpoint.c: the definition that starts where the runner stands */
-extern SrtDef *srt_checkpoint(const SrtRunner *runner);
+/* checkpoint.c: the srt value that starts where the runner stands */
+extern Datum srt_checkpoint_stored(const SrtRunner *runner);
 
 /*
  * A runner of "program" that starts where "checkpoint" does, which saves
- * compiling the checkpoint.  NULL unless the two definitions differ in their
- * domain, start and seed lines alone.
+ * compiling the checkpoint.  NULL unless that is the program's own definition,
+ * or what the function above made of it.
  */
+extern SrtRunner *srt_resume_stored(SrtProgram *program, Datum checkpoint);
+
+extern SrtDef *srt_checkpoint(const SrtRunner *runner);
 extern SrtRunner *srt_resume(SrtProgram *program, const SrtDef *checkpoint);
 
 #endif /* SRT_RUNNER_H */
