@@ -13,6 +13,7 @@
 #include "miscadmin.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
+#include "utils/datum.h"
 #include "utils/lsyscache.h"
 #include "utils/numeric.h"
 #include "utils/syscache.h"
@@ -80,16 +81,25 @@ bool
 srt_numeric_apply(const SrtOperator *op, const SrtValue *left,
 				  const SrtValue *right, SrtValue *result)
 {
-	static const PGFunction functions[] = {
-		[SRT_OP_ADD] = numeric_add,		 [SRT_OP_SUBTRACT] = numeric_sub,
-		[SRT_OP_MULTIPLY] = numeric_mul, [SRT_OP_NEGATE] = numeric_uminus,
-		[SRT_OP_ABS] = numeric_abs,
-	};
-	PGFunction function = functions[op->operation];
+	Numeric a = DatumGetNumeric(left->d);
+	Numeric b = DatumGetNumeric(right->d);
+	Numeric number;
+	bool overflow = false;
 
-	result->d = srt_operation_is_unary(op->operation) ?
-					DirectFunctionCall1(function, left->d) :
-					DirectFunctionCall2(function, left->d, right->d);
+	if (op->operation == SRT_OP_ADD)
+		number = numeric_add_opt_error(a, b, &overflow);
+	else if (op->operation == SRT_OP_SUBTRACT)
+		number = numeric_sub_opt_error(a, b, &overflow);
+	else if (op->operation == SRT_OP_MULTIPLY)
+		number = numeric_mul_opt_error(a, b, &overflow);
+	else
+		number = DatumGetNumeric(DirectFunctionCall1(
+			op->operation == SRT_OP_ABS ? numeric_abs : numeric_uminus,
+			left->d));
+	if (overflow)
+		return false;
+	srt_spend(op->domain, VARSIZE(number));
+	result->d = NumericGetDatum(number);
 	return true;
 }
 
@@ -119,6 +129,9 @@ own_apply(const SrtOperator *op, const SrtValue *left, const SrtValue *right,
 	else
 		result->d = datum;
 	result->isnull = isnull;
+	if (srt_points_to_memory(op->domain, op->result, result))
+		srt_spend(op->domain,
+				  datumGetSize(result->d, false, op->domain->typlen));
 	return true;
 }
 
@@ -322,7 +335,7 @@ srt_report_overflow(const SrtDomain *domain, Oid typid, int64 row)
 		wider = "numeric[]";
 	else if (typid == FLOAT4OID)
 		wider = "double precision";
-	else if (srt_type_is_number(domain->type))
+	else if (domain->type == SRT_INT || domain->type == SRT_FLOAT)
 		wider = "numeric";
 
 	ereport(ERROR,

@@ -62,12 +62,15 @@ elements_of(SrtType type, const SrtValue *array, int width)
 	SrtValue *elements = palloc0(width * sizeof(SrtValue));
 	int count;
 	Datum *datums = deconstruct(DatumGetArrayTypeP(array->d), &count);
+	Datum zero = type == SRT_NUMERIC_ARRAY && count < width ?
+					 NumericGetDatum(int64_to_numeric(0)) :
+					 0;
 
+	CHECK_FOR_INTERRUPTS();
 	for (int i = 0; i < width; i++)
 	{
 		if (type == SRT_NUMERIC_ARRAY)
-			elements[i].d =
-				i < count ? datums[i] : NumericGetDatum(int64_to_numeric(0));
+			elements[i].d = i < count ? datums[i] : zero;
 		else if (i < count)
 			elements[i].i = DatumGetInt64(datums[i]);
 	}
@@ -75,16 +78,21 @@ elements_of(SrtType type, const SrtValue *array, int width)
 	return elements;
 }
 
+/* Frees the elements. */
 static Datum
-array_of(SrtType type, const SrtValue *elements, int width)
+array_of(SrtType type, SrtValue *elements, int width)
 {
 	Datum *datums = palloc(width * sizeof(Datum));
+	Datum array;
 
 	for (int i = 0; i < width; i++)
 		datums[i] = type == SRT_INT_ARRAY ? Int64GetDatum(elements[i].i) :
 											elements[i].d;
-	return construct(datums, width,
-					 type == SRT_INT_ARRAY ? INT8OID : NUMERICOID);
+	array =
+		construct(datums, width, type == SRT_INT_ARRAY ? INT8OID : NUMERICOID);
+	pfree(datums);
+	pfree(elements);
+	return array;
 }
 
 void
@@ -137,11 +145,11 @@ srt_array_apply(const SrtOperator *op, const SrtValue *left,
 	SrtType type = op->result;
 	int width = Max(op->left == type ? srt_array_width(left) : 0,
 					op->right == type ? srt_array_width(right) : 0);
-	SrtOperator each = {.operation = op->operation};
+	SrtOperator each = {.operation = op->operation, .domain = op->domain};
 	SrtOperatorFn apply =
 		type == SRT_INT_ARRAY ? srt_int_apply : srt_numeric_apply;
-	SrtValue *a = operand_elements(type, op->left, left, width);
-	SrtValue *b = operand_elements(type, op->right, right, width);
+	SrtValue *a;
+	SrtValue *b;
 
 	/* The sign is that of the whole array, as its order has it. */
 	if (op->operation == SRT_OP_ABS)
@@ -156,10 +164,14 @@ srt_array_apply(const SrtOperator *op, const SrtValue *left,
 		}
 		each.operation = SRT_OP_NEGATE;
 	}
+	a = operand_elements(type, op->left, left, width);
+	b = operand_elements(type, op->right, right, width);
 	for (int i = 0; i < width; i++)
 		if (!apply(&each, &a[i], &b[i], &a[i]))
 			return false;
+	pfree(b);
 	result->d = array_of(type, a, width);
+	srt_spend(op->domain, VARSIZE(DatumGetPointer(result->d)));
 	return true;
 }
 

@@ -71,6 +71,7 @@ srt_domain(Oid typid, Oid collation)
 	domain->base = getBaseType(typid);
 	domain->type = family_of(domain->base);
 	domain->mcxt = CurrentMemoryContext;
+	domain->allowance = PG_INT64_MAX;
 	get_typlenbyval(domain->base, &domain->typlen, &domain->typbyval);
 	domain->by_reference = domain->type >= SRT_NUMERIC && !domain->typbyval;
 	if (domain->type == SRT_OTHER)
@@ -134,6 +135,7 @@ srt_compare(SrtDomain *domain, SrtType type, const SrtValue *a,
 		case SRT_INTERVAL:
 			return srt_interval_compare(a, b);
 		case SRT_NUMERIC:
+			CHECK_FOR_INTERRUPTS();
 			return DatumGetInt32(DirectFunctionCall2(numeric_cmp, a->d, b->d));
 		case SRT_INT_ARRAY:
 		case SRT_NUMERIC_ARRAY:
@@ -141,6 +143,7 @@ srt_compare(SrtDomain *domain, SrtType type, const SrtValue *a,
 		case SRT_OTHER:
 			break;
 	}
+	CHECK_FOR_INTERRUPTS();
 	return DatumGetInt32(
 		FunctionCall2Coll(&domain->compare, domain->collation, a->d, b->d));
 }
@@ -162,6 +165,7 @@ srt_value_keep(const SrtDomain *domain, SrtType type, SrtValue *value,
 	{
 		Size size = datumGetSize(value->d, false, domain->typlen);
 
+		srt_spend(unconstify(SrtDomain *, domain), size);
 		value->d = PointerGetDatum(memcpy(MemoryContextAlloc(mcxt, size),
 										  DatumGetPointer(value->d), size));
 	}

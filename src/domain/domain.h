@@ -75,7 +75,21 @@ typedef struct SrtDomain
 	SrtValue *zero;				   /* SRT_OTHER: its zero, once asked for */
 	struct SrtOperator *operators; /* those asked for so far */
 	MemoryContext mcxt;
+	int64 allowance; /* bytes that values may still take */
 } SrtDomain;
+
+/*
+ * A few bytes of text can ask for a copy of a huge value, and a definition can
+ * ask very often.  So the values made from one call of this to the next, which
+ * is for a row or for a definition's constants, may take only so much memory.
+ */
+#define SRT_MAX_VALUE_BYTES (256 * 1024 * 1024)
+
+static inline void
+srt_renew_allowance(SrtDomain *domain)
+{
+	domain->allowance = SRT_MAX_VALUE_BYTES;
+}
 
 /* domain.c */
 

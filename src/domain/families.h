@@ -6,8 +6,28 @@
 #define SRT_FAMILIES_H
 
 #include "datatype/timestamp.h"
+#include "miscadmin.h"
 
 #include "domain/domain.h"
+#include "errors.h"
+
+/* About what palloc() adds to a small request. */
+#define SRT_CHUNK_OVERHEAD 24
+
+/*
+ * Counts a new value against the allowance.  Only work on such values can make
+ * one row slow, so this is also where a row can be cancelled.
+ */
+static inline void
+srt_spend(SrtDomain *domain, Size size)
+{
+	CHECK_FOR_INTERRUPTS();
+	domain->allowance -= (int64) size + SRT_CHUNK_OVERHEAD;
+	if (unlikely(domain->allowance < 0))
+		srt_check_limit("bytes of values at once",
+						SRT_MAX_VALUE_BYTES - domain->allowance,
+						SRT_MAX_VALUE_BYTES);
+}
 
 /* times.c */
 extern int srt_interval_compare(const SrtValue *a, const SrtValue *b);

@@ -25,6 +25,24 @@ negated_number(const char *text)
 	return *text == '-' ? text + 1 : psprintf("-%s", text);
 }
 
+/* SQL's reader of intervals knows no white space past ASCII. */
+static const char *
+with_plain_spaces(const char *text)
+{
+	char *plain = palloc(strlen(text) + 1);
+	char *out = plain;
+
+	while (*text != '\0')
+	{
+		int length = srt_space_length(text);
+
+		*out++ = (char) (length > 0 ? ' ' : *text);
+		text += Max(length, 1);
+	}
+	*out = '\0';
+	return plain;
+}
+
 static const char *
 parse_interval(SrtLexer *lexer)
 {
@@ -32,7 +50,7 @@ parse_interval(SrtLexer *lexer)
 	const char *text = srt_lexer_string(lexer, "a string after \"interval\"");
 	const char *problem;
 
-	text = srt_interval_canonical(text, &problem);
+	text = srt_interval_canonical(with_plain_spaces(text), &problem);
 	if (text == NULL)
 		srt_syntax_error(lexer, offset, problem, NULL);
 	return text;
@@ -414,8 +432,14 @@ parse_junction(SrtParser *parser, SrtExprKind kind, const char *word,
 	for (;;)
 	{
 		as_guard(parser, operand);
-		args = operand->kind == kind ? list_concat(args, operand->args) :
-									   lappend(args, operand);
+		if (operand->kind == kind)
+		{
+			/* A long list may be flattened again at every level. */
+			args = list_concat(args, operand->args);
+			list_free(operand->args);
+		}
+		else
+			args = lappend(args, operand);
 		if (!srt_lexer_accept(&parser->lexer, word))
 			return placed(srt_expr(kind, args), offset);
 		operand = parse_operand(parser);

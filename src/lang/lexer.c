@@ -64,25 +64,32 @@ text_is_windows(void)
 	}
 }
 
-/* The length of the white-space character at p, or 0. */
-static int
-space_length(const char *p)
+/* Those of three bytes, of any width or none, as pasted text brings them. */
+static bool
+at_wide_space(const char *p)
+{
+	pg_wchar code;
+
+	if (((unsigned char) *p & 0xF0) != 0xE0 || strnlen(p, 3) < 3)
+		return false;
+	code = utf8_to_unicode((const unsigned char *) p);
+	return (code >= 0x2000 && code <= 0x200B) || code == 0x2028 ||
+		   code == 0x2029 || code == 0x202F || code == 0x205F ||
+		   code == 0x2060 || code == 0x3000 || code == 0xFEFF;
+}
+
+int
+srt_space_length(const char *p)
 {
 	int encoding;
 
 	if (!IS_HIGHBIT_SET(*p))
 		return *p == ' ' || (*p >= '\t' && *p <= '\r');
 
-	/* The no-break spaces: plain, figure, narrow and zero-width. */
 	if (text_is_utf8())
-	{
-		if (begins(p, "\xC2\xA0"))
-			return 2;
-		if (begins(p, "\xE2\x80\x87") || begins(p, "\xE2\x80\xAF") ||
-			begins(p, BYTE_ORDER_MARK))
-			return 3;
-		return 0;
-	}
+		return begins(p, "\xC2\xA0") ? 2 : at_wide_space(p) ? 3 : 0;
+
+	/* Other encodings have at most the no-break space. */
 	encoding = GetDatabaseEncoding();
 	if (encoding == PG_KOI8R || encoding == PG_KOI8U)
 		return *p == '\x9A';
@@ -109,7 +116,7 @@ static bool
 at_letter(const char *p)
 {
 	if (IS_HIGHBIT_SET(*p))
-		return space_length(p) == 0 && !at_curly_quote(p);
+		return srt_space_length(p) == 0 && !at_curly_quote(p);
 	return (*p >= 'a' && *p <= 'z') || (*p >= 'A' && *p <= 'Z') || *p == '_';
 }
 
@@ -138,6 +145,7 @@ srt_syntax_error(const SrtLexer *lexer, int offset, const char *detail,
 	for (const char *p = after_byte_order_mark(lexer->source);
 		 p < lexer->source + offset; p += char_length(p))
 	{
+		CHECK_FOR_INTERRUPTS();
 		column++;
 		if (*p == '\n' || (*p == '\r' && p[1] != '\n'))
 		{
@@ -203,6 +211,7 @@ skip_block_comment(const SrtLexer *lexer, const char *start)
 
 	for (int depth = 1; depth > 0;)
 	{
+		CHECK_FOR_INTERRUPTS();
 		if (*p == '\0')
 			fail(lexer, start, "The comment is never closed.", NULL);
 		if (begins(p, "/*") || begins(p, "*/"))
@@ -220,7 +229,7 @@ skip_space(const SrtLexer *lexer, const char *p)
 {
 	for (;;)
 	{
-		int length = space_length(p);
+		int length = srt_space_length(p);
 
 		CHECK_FOR_INTERRUPTS();
 		if (length > 0)
@@ -243,6 +252,25 @@ count_bytes(SrtLexer *lexer, const char *start, const char *end)
 	lexer->significant += (int) (end - start);
 }
 
+/* A quote that is never closed may have been closed by a curly one. */
+srt_noreturn static void
+fail_unclosed(const SrtLexer *lexer, const char *start)
+{
+	const char *line_end = start + strcspn(start, "\r\n");
+	bool curly = false;
+
+	for (const char *p = start; p < line_end && !curly; p += char_length(p))
+	{
+		CHECK_FOR_INTERRUPTS();
+		curly = at_curly_quote(p);
+	}
+	fail(lexer, start,
+		 *start == '"' ? "The quoted name is never closed." :
+						 "The string is never closed.",
+		 curly ? "A curly quote does not close it. Use a straight one." :
+				 NULL);
+}
+
 /* Returns the end of the quoted text, and appends what it stands for. */
 static const char *
 scan_quoted(SrtLexer *lexer, const char *start, StringInfo text)
@@ -251,12 +279,10 @@ scan_quoted(SrtLexer *lexer, const char *start, StringInfo text)
 
 	do
 	{
+		CHECK_FOR_INTERRUPTS();
 		end = strchr(end + 1, *start);
 		if (end == NULL)
-			fail(lexer, start,
-				 *start == '"' ? "The quoted name is never closed." :
-								 "The string is never closed.",
-				 NULL);
+			fail_unclosed(lexer, start);
 	} while (*++end == *start);
 
 	count_bytes(lexer, start, end);
@@ -277,8 +303,10 @@ scan_string(SrtLexer *lexer, const char *start)
 		end = scan_quoted(lexer, p, &text);
 
 		/* As in SQL, a string carries on after a line break. */
-		p = end + strspn(end, " \t\r\n");
-		if (*p != '\'' || *start != '\'' || end + strspn(end, " \t") == p)
+		p = skip_space(lexer, end);
+		if (*p != '\'' || *start != '\'' ||
+			(memchr(end, '\n', p - end) == NULL &&
+			 memchr(end, '\r', p - end) == NULL))
 			break;
 	}
 	if (*start == '"' && text.len == 0)
@@ -364,7 +392,8 @@ scan_word(SrtLexer *lexer, const char *start)
 	const char *end = start;
 	char *word;
 
-	while (at_letter(end) || is_digit(*end) || *end == '$')
+	while (end - start <= SRT_MAX_TEXT &&
+		   (at_letter(end) || is_digit(*end) || *end == '$'))
 		end += IS_HIGHBIT_SET(*end) ? char_length(end) : 1;
 	count_bytes(lexer, start, end);
 

@@ -43,6 +43,9 @@ typedef struct SrtLexer
 extern void srt_lexer_init(SrtLexer *lexer, const char *source,
 						   const char *subject, const char *const *reserved);
 
+/* The length of the white-space character at p, or 0. */
+extern int srt_space_length(const char *p);
+
 /* Takes the next token, and returns its text. */
 extern const char *srt_lexer_take(SrtLexer *lexer);
 

@@ -44,7 +44,11 @@ make_room(SrtNames *set)
 	set->slots = palloc(nslots * sizeof(int));
 	memset(set->slots, -1, nslots * sizeof(int));
 	for (int i = 0; i < set->count; i++)
+	{
+		/* Names can be chosen so that they collide. */
+		CHECK_FOR_INTERRUPTS();
 		place(set, i);
+	}
 }
 
 int
