@@ -96,6 +96,12 @@ CREATE TABLE child (LIKE src_0);
 ALTER TABLE child INHERIT src_0;
 ALTER FOREIGN TABLE far INHERIT src_0;
 
+BEGIN;
+ALTER EVENT TRIGGER srt_follow_ddl DISABLE;
+ALTER TABLE child INHERIT src_0;
+INSERT INTO src_0 VALUES ('a', 4, 8);
+ROLLBACK;
+
 -- Its rows are not taken again when it becomes a partition.
 ALTER TABLE src ATTACH PARTITION src_0 FOR VALUES FROM (0) TO (10);
 TABLE sums;

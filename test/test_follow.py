@@ -18,6 +18,10 @@ MACHINES = [
     ("float8", "register s = 0; set s = 0.9 * s + value emit s"),
     ("text", "register m; set m = greatest(m, value) emit m"),
     ("int", "seed 7; register s = 0; set s = s + value emit s; or skip"),
+    ("interval", """
+        register s = interval '0'; start a; start b;
+        state a { set s = s + value emit value }
+        state b { when value < s + interval '1 minute' then emit value }"""),
 ]
 
 # The type of the key, and its value from a number.  Money has no hash.
@@ -143,6 +147,62 @@ class Batches(harness.TestCase):
                           random.randbytes(6000).hex()) for n in range(2)])
         self.assertAgrees(definition)
 
+    def test_stuck_row_is_named(self):
+        self.create("int", "int")
+        self.attach("register s = 0; when value > s then set s = value")
+        self.insert([("7", "1", None, "5")])
+        with self.assertSqlError(
+                "SR001", r"(?s)key \(k\)=\(7\).*value 4.*s = 5.*\(t\)=\(2\)"):
+            self.insert([("7", "2", None, "4")])
+
+    def test_arrays_keep_their_width(self):
+        definition = MACHINES[0][1]
+        self.create("int", "int[]")
+        self.attach(definition)
+        for t in range(4):
+            self.insert([(str(k), str(t), None, f"{{{k},{t - 2}}}")
+                         for k in range(t + 1)])
+            self.db.reconnect()
+        self.assertAgrees(definition)
+        with self.assertSqlError("42804"):
+            self.insert([("0", "9", None, "{1,2,3}")])
+
+    def test_type_of_the_value_can_be_renamed(self):
+        self.db.execute("CREATE TYPE level AS ENUM ('low', 'high')")
+        self.create("int", "level")
+        self.attach("domain public.level;" + MACHINES[3][1])
+        self.insert([("1", "1", None, "high")])
+        self.db.execute("ALTER TYPE level RENAME TO grade")
+        for t in "2", "3":
+            self.insert([("1", t, None, "low"), ("2", t, None, "low")])
+            self.assertAgrees(MACHINES[3][1])
+            self.assertEqual(
+                self.db.column("""
+                    SELECT registers ->> 'm'
+                    FROM src_a_checkpoints, srt_configs(checkpoint)
+                    ORDER BY k"""), ["high", "low"])
+            self.db.reconnect()
+
+    def test_session_does_not_grow(self):
+        def used_after_inserts(first):
+            self.db.execute("""
+                DO $$ BEGIN
+                    FOR t IN %s .. %s LOOP
+                        INSERT INTO src VALUES (t %% 50, t, 'turn', t);
+                        IF t %% 20 = 0 THEN
+                            ALTER TABLE dst SET (fillfactor = 90);
+                        END IF;
+                        COMMIT;
+                    END LOOP;
+                END $$""", first, first + 1999)
+            return self.db.value(
+                "SELECT sum(used_bytes) FROM pg_backend_memory_contexts")
+
+        self.create("text", "numeric")
+        self.attach(MACHINES[1][1])
+        used = [used_after_inserts(first) for first in (0, 2000, 4000)]
+        self.assertLess(used[2] - used[1], 10000)
+
     def test_keys_are_equal_as_their_collation_says(self):
         if not self.db.value("SELECT count(*) FROM pg_collation "
                              "WHERE collprovider = 'i'"):
@@ -187,13 +247,19 @@ class Dumps(harness.TestCase):
 
         archive = old.server.directory / "follow.dump"
         old.run("pg_dump", "--format=custom", "--file", archive)
+
+        def pg_restore(db, *passes):
+            for options in passes:
+                db.run("pg_restore", "--dbname", db.name, *options, archive)
+
         restores = {
             "psql": lambda db: db.run(
                 "psql", "-X", "-v", "ON_ERROR_STOP=1", "-U", "follow_dumper",
                 input=old.run("pg_dump")),
-            "pg_restore": lambda db: [
-                db.run("pg_restore", "--dbname", db.name, *options, archive)
-                for options in ([], ["--clean"])]}
+            "pg_restore": lambda db: pg_restore(db, [], ["--clean"]),
+            "in parallel": lambda db: pg_restore(
+                db, ["--jobs=3", "--section=pre-data", "--section=data"],
+                ["--jobs=3", "--section=post-data"])}
         for name, restore in restores.items():
             with self.subTest(name), harness.Database(
                     options="OWNER follow_dumper", extension=False) as new:

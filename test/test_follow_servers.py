@@ -1,4 +1,4 @@
-"""Attachments through a crash, and on either side of logical replication."""
+"""Attachments through a crash, pg_upgrade and logical replication."""
 
 import subprocess
 import time
@@ -83,6 +83,26 @@ class Crash(unittest.TestCase):
                         FROM src GROUP BY k ORDER BY k""", SUM))
             self.assertEqual(server.log().count("automatic recovery"), 3)
             self.assertNotIn("ERROR", server.log())
+
+
+class Upgrade(unittest.TestCase):
+    def test_attachment_survives_pg_upgrade(self):
+        with harness.Server() as old, harness.Server() as new:
+            old.psql(f"""
+                CREATE EXTENSION srt; {TABLES}; {ATTACH};
+                INSERT INTO src VALUES (1, 1, NULL, 1);
+                TRUNCATE src""")
+            old.stop()
+            new.stop()
+            bindir = new.installation.bindir
+            new.run_as_owner(
+                "pg_upgrade", "--username=postgres", "--no-sync",
+                "-b", bindir, "-B", bindir, "-d", old.datadir,
+                "-D", new.datadir, "--socketdir", new.directory)
+            new.start()
+            self.assertEqual(new.psql("""
+                INSERT INTO src VALUES (1, 2, NULL, 2);
+                SELECT value FROM dst ORDER BY t""").split(), ["1", "3"])
 
 
 class Replication(unittest.TestCase):

@@ -2,11 +2,13 @@
  * batch.c
  *		Holds a statement's rows, and hands each key's over in order.
  *
- * In general that takes a sort by key and order_by, which costs as much again
- * as inserting the rows did.  But mostly each key's rows arrive in order, only
+ * In general that takes a sort by key and order_by, which costs more than
+ * inserting the rows did.  But mostly each key's rows arrive in order, only
  * interleaved with other keys'.  A hash table of the keys sees that as they
- * arrive, and then they are run as they came.  We give it up at the first row
- * out of order, or when it outgrows its memory.
+ * arrive, and then they are run as they came, with all their streams open at
+ * once.  If they are out of order, a sort by order_by alone is enough.  Only
+ *if the keys cannot be hashed, or outgrow their memory, are they sorted by key
+ * too, and run one stream at a time.
  */
 #include "postgres.h"
 
@@ -14,7 +16,6 @@
 #include "access/tableam.h"
 #include "access/xact.h"
 #include "catalog/pg_inherits.h"
-#include "catalog/pg_operator.h"
 #include "commands/tablecmds.h"
 #include "common/hashfn.h"
 #include "miscadmin.h"
@@ -22,14 +23,20 @@
 #include "utils/memutils.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
-#include "utils/tuplesort.h"
-#include "utils/tuplestore.h"
 
 #include "follow/batch.h"
+#include "follow/rows.h"
 #include "follow/streams.h"
 
 /* What a key may take besides its runner: itself, and what registers hold. */
 #define KEY_OVERHEAD 512
+
+/*
+ * A row's spare field has the row's number, so that of two at one position the
+ * later is late, and below that its key's number in the hash table.
+ */
+#define KEY_BITS 20
+#define MAX_KEYS (1 << KEY_BITS)
 
 struct SrtBatch
 {
@@ -46,15 +53,16 @@ struct SrtBatch
 	ItemPointerData marked_row;
 	const SrtLayout *layout; /* of the latest row's table */
 
-	/* While there is a hash table, a row's spare field is its key's number. */
-	Tuplestorestate *rows;
+	SrtHeldRows *rows;
+	int64 nrows;
 	Datum *fields; /* of the row that is being added */
 	bool *nulls;
 
 	MemoryContext key_mcxt;
-	struct keys_hash *keys; /* or NULL if the rows must be sorted */
+	struct keys_hash *keys; /* NULL once it is given up */
 	List *streams;			/* one for each key */
 	Size max_keys;
+	bool out_of_order;
 };
 
 typedef struct KeyEntry
@@ -175,28 +183,28 @@ srt_begin_batch(Oid view, Oid extension, const char *name)
 		CurTransactionContext, "srt batch", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext old = MemoryContextSwitchTo(mcxt);
 	SrtBatch *batch = palloc0(sizeof(SrtBatch));
+	Size key_size = srt_runner_size(follower->program) + KEY_OVERHEAD;
 
 	batch->mcxt = mcxt;
 	batch->subtransaction = GetCurrentSubTransactionId();
 	batch->name = pstrdup(name);
 	batch->follower = follower;
 	batch->checkpoints = srt_open_checkpoints(follower);
-	batch->rows = tuplestore_begin_heap(false, false, work_mem);
+	batch->rows = srt_held_rows(follower);
 	batch->fields = palloc0(follower->fields->natts * sizeof(Datum));
 	batch->nulls = palloc0(follower->fields->natts * sizeof(bool));
 	batch->key_mcxt =
 		AllocSetContextCreate(mcxt, "srt keys", ALLOCSET_DEFAULT_SIZES);
 	if (follower->hashable)
 		batch->keys = keys_create(batch->key_mcxt, 4, batch);
-	batch->max_keys = get_hash_memory_limit() /
-					  (srt_runner_size(follower->program) + KEY_OVERHEAD);
+	batch->max_keys = Min(MAX_KEYS, get_hash_memory_limit() / key_size);
 
 	link_batch(batch);
 	MemoryContextSwitchTo(old);
 	return batch;
 }
 
-/* Returns the key's number, or -1 if we must sort after all. */
+/* Returns the key's number, unless it gives the hash table up. */
 static int
 note_key(SrtBatch *batch)
 {
@@ -212,13 +220,18 @@ note_key(SrtBatch *batch)
 
 		if (srt_compare_fields(follower, follower->nkey, follower->nsort,
 							   stream, batch->fields, batch->nulls) > 0)
-			return -1;
+			batch->out_of_order = true;
 		srt_move_stream(follower, stream, batch->fields, batch->nulls);
 		return entry->stream;
 	}
 
 	if (batch->keys->members > batch->max_keys)
-		return -1;
+	{
+		batch->keys = NULL;
+		batch->streams = NIL;
+		MemoryContextReset(batch->key_mcxt);
+		return 0;
+	}
 	old = MemoryContextSwitchTo(batch->key_mcxt);
 	batch->streams =
 		lappend(batch->streams, srt_stream(follower, batch->fields,
@@ -259,19 +272,9 @@ srt_add_to_batch(SrtBatch *batch, Relation table, TupleTableSlot *row)
 		if (batch->nulls[i])
 			report_null_position(batch, table, i);
 
-	if (batch->keys != NULL)
-	{
-		int key = note_key(batch);
-
-		batch->fields[spare] = Int64GetDatum(key);
-		if (key < 0)
-		{
-			batch->keys = NULL;
-			MemoryContextReset(batch->key_mcxt);
-		}
-	}
-	tuplestore_putvalues(batch->rows, follower->fields, batch->fields,
-						 batch->nulls);
+	batch->fields[spare] = Int64GetDatum(batch->nrows++ << KEY_BITS |
+										 (batch->keys ? note_key(batch) : 0));
+	srt_hold_row(batch->rows, batch->fields, batch->nulls);
 }
 
 void
@@ -289,16 +292,6 @@ srt_batch_has_mark(const SrtBatch *batch, const TriggerData *event)
 				  sizeof(ItemPointerData)) == 0;
 }
 
-static bool
-next_stored_row(SrtBatch *batch, TupleTableSlot *row)
-{
-	CHECK_FOR_INTERRUPTS();
-	if (!tuplestore_gettupleslot(batch->rows, true, false, row))
-		return false;
-	slot_getallattrs(row);
-	return true;
-}
-
 static int
 compare_keys(const void *a, const void *b, void *arg)
 {
@@ -311,22 +304,28 @@ compare_keys(const void *a, const void *b, void *arg)
 }
 
 static void
-run_as_they_came(SrtBatch *batch, SrtStreams *streams, TupleTableSlot *row)
+run_keys_together(SrtBatch *batch, SrtStreams *streams)
 {
 	int spare = batch->follower->fields->natts - 1;
 	List *sorted = list_copy(batch->streams);
 	ListCell *cell;
+	TupleTableSlot *row;
 
+	if (batch->out_of_order)
+		srt_sort_held_rows(batch->rows, batch->follower->nkey);
 	if (list_length(sorted) > 1)
 		qsort_arg(sorted->elements, list_length(sorted), sizeof(ListCell),
 				  compare_keys, batch->follower);
+
 	foreach(cell, sorted)
 		srt_open_stream(streams, lfirst(cell));
-	while (next_stored_row(batch, row))
-		srt_take_row(streams,
-					 list_nth(batch->streams,
-							  (int) DatumGetInt64(row->tts_values[spare])),
-					 row);
+	while ((row = srt_next_held_row(batch->rows)) != NULL)
+	{
+		int key =
+			(int) (DatumGetInt64(row->tts_values[spare]) & (MAX_KEYS - 1));
+
+		srt_take_row(streams, list_nth(batch->streams, key), row);
+	}
 	foreach(cell, sorted)
 	{
 		CHECK_FOR_INTERRUPTS();
@@ -334,98 +333,45 @@ run_as_they_came(SrtBatch *batch, SrtStreams *streams, TupleTableSlot *row)
 	}
 }
 
-/* By key, then order_by, then the spare field. */
-static Tuplesortstate *
-begin_sort(const SrtFollower *follower)
-{
-	int n = follower->nsort;
-	AttrNumber *fields = palloc((n + 1) * sizeof(AttrNumber));
-	Oid *operators = palloc((n + 1) * sizeof(Oid));
-	Oid *collations = palloc0((n + 1) * sizeof(Oid));
-
-	for (int i = 0; i < n; i++)
-	{
-		fields[i] = (AttrNumber) (i + 1);
-		operators[i] = follower->sort[i].less;
-		collations[i] = follower->sort[i].sort.ssup_collation;
-	}
-	fields[n] = (AttrNumber) follower->fields->natts;
-	operators[n] = Int8LessOperator;
-	return tuplesort_begin_heap(follower->fields, n + 1, fields, operators,
-								collations, palloc0((n + 1) * sizeof(bool)),
-								work_mem, NULL, TUPLESORT_NONE);
-}
-
-/* Rows are numbered so that of two at one position, the later is late. */
-static Tuplesortstate *
-sort_rows(SrtBatch *batch, TupleTableSlot *row)
-{
-	TupleDesc desc = batch->follower->fields;
-	Tuplesortstate *sort = begin_sort(batch->follower);
-	TupleTableSlot *numbered = MakeSingleTupleTableSlot(desc, &TTSOpsVirtual);
-
-	for (int64 number = 0; next_stored_row(batch, row); number++)
-	{
-		ExecClearTuple(numbered);
-		memcpy(numbered->tts_values, row->tts_values,
-			   desc->natts * sizeof(Datum));
-		memcpy(numbered->tts_isnull, row->tts_isnull,
-			   desc->natts * sizeof(bool));
-		numbered->tts_values[desc->natts - 1] = Int64GetDatum(number);
-		tuplesort_puttupleslot(sort, ExecStoreVirtualTuple(numbered));
-	}
-	tuplestore_clear(batch->rows);
-	tuplesort_performsort(sort);
-	return sort;
-}
-
 static void
-run_sorted(SrtBatch *batch, SrtStreams *streams, TupleTableSlot *row)
+run_keys_in_turn(SrtBatch *batch, SrtStreams *streams)
 {
 	SrtFollower *follower = batch->follower;
-	Tuplesortstate *sort = sort_rows(batch, row);
-	SrtStream *stream = NULL;
+	TupleTableSlot *row;
 
-	while (tuplesort_gettupleslot(sort, true, false, row, NULL))
+	srt_sort_held_rows(batch->rows, 0);
+	row = srt_next_held_row(batch->rows);
+	while (row != NULL)
 	{
-		CHECK_FOR_INTERRUPTS();
-		slot_getallattrs(row);
-		if (stream != NULL &&
-			srt_compare_fields(follower, 0, follower->nkey, stream,
-							   row->tts_values, row->tts_isnull) != 0)
+		SrtStream *stream = srt_stream(follower, row->tts_values,
+									   row->tts_isnull, batch->key_mcxt);
+
+		srt_open_stream(streams, stream);
+		do
 		{
-			srt_save_stream(streams, stream);
-			MemoryContextReset(batch->key_mcxt);
-			stream = NULL;
-		}
-		if (stream == NULL)
-		{
-			stream = srt_stream(follower, row->tts_values, row->tts_isnull,
-								batch->key_mcxt);
-			srt_open_stream(streams, stream);
-		}
-		srt_take_row(streams, stream, row);
-	}
-	if (stream != NULL)
+			srt_take_row(streams, stream, row);
+			row = srt_next_held_row(batch->rows);
+		} while (row != NULL &&
+				 srt_compare_fields(follower, 0, follower->nkey, stream,
+									row->tts_values, row->tts_isnull) == 0);
 		srt_save_stream(streams, stream);
-	tuplesort_end(sort);
+		MemoryContextReset(batch->key_mcxt);
+	}
 }
 
 void
 srt_run_batch(SrtBatch *batch)
 {
 	MemoryContext old = MemoryContextSwitchTo(batch->mcxt);
-	TupleTableSlot *row =
-		MakeSingleTupleTableSlot(batch->follower->fields, &TTSOpsMinimalTuple);
 	SrtStreams *streams =
 		srt_begin_streams(batch->follower, batch->checkpoints, batch->name);
 
 	batch->running = true;
 	if (batch->keys != NULL)
-		run_as_they_came(batch, streams, row);
+		run_keys_together(batch, streams);
 	else
-		run_sorted(batch, streams, row);
-	tuplestore_end(batch->rows);
+		run_keys_in_turn(batch, streams);
+	srt_drop_held_rows(batch->rows);
 	srt_end_streams(streams);
 
 	MemoryContextSwitchTo(old);

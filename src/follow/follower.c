@@ -15,6 +15,7 @@
 #include "postgres.h"
 
 #include "catalog/partition.h"
+#include "catalog/pg_inherits.h"
 #include "miscadmin.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
@@ -71,6 +72,18 @@ srt_keep_plan(const char *sql, int nargs, Oid *types)
 	if (plan == NULL || SPI_keepplan(plan) != 0)
 		elog(ERROR, "could not prepare \"%s\"", sql);
 	return plan;
+}
+
+/* The event trigger refuses them, but it can be switched off. */
+static void
+check_no_children(Oid source)
+{
+	if (get_rel_relkind(source) == RELKIND_RELATION &&
+		find_inheritance_children(source, NoLock) != NIL)
+		ereport(ERROR,
+				(errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				 errmsg("cannot follow \"%s\" while a table inherits from it",
+						get_rel_name(source))));
 }
 
 /* The field for a column of the source, added if there is none. */
@@ -162,6 +175,18 @@ prepare_sorting(SrtFollower *follower)
 	}
 }
 
+SrtProgram *
+srt_compile_for(SrtDomain *domain, Datum stored)
+{
+	SrtDef *def = srt_def_from_datum(stored);
+
+	/* The value's type cannot change, but its name can. */
+	if (def->domain != NULL && def->domain->schema != NULL &&
+		domain->type == SRT_OTHER)
+		def->domain = NULL;
+	return srt_compile(def, domain);
+}
+
 static void
 compile(SrtFollower *follower)
 {
@@ -172,8 +197,8 @@ compile(SrtFollower *follower)
 	/* Reading a constant may run the checks of someone's SQL domain. */
 	srt_become_owner(follower, &caller);
 	follower->program =
-		srt_compile(srt_def_from_datum(follower->attachment->def),
-					srt_domain(value->atttypid, value->attcollation));
+		srt_compile_for(srt_domain(value->atttypid, value->attcollation),
+						follower->attachment->def);
 	srt_become_caller(&caller);
 }
 
@@ -218,6 +243,7 @@ make_follower(Oid view, Oid extension)
 	srt_check_owner(follower->attachment->source, view);
 	srt_check_owner(follower->attachment->source,
 					follower->attachment->checkpoints);
+	check_no_children(follower->attachment->source);
 	lock_tables(follower->attachment);
 
 	choose_fields(follower);
@@ -263,6 +289,21 @@ catalog_changed(Datum arg, int cache, uint32 hash)
 	table_changed(arg, InvalidOid);
 }
 
+/* Types come and go with every temporary table, so spare whom we can. */
+static void
+type_changed(Datum arg, int cache, uint32 hash)
+{
+	ListCell *cell;
+
+	foreach(cell, followers)
+	{
+		SrtFollower *follower = lfirst(cell);
+
+		if (follower->program->domain->type == SRT_OTHER)
+			follower->stale = true;
+	}
+}
+
 /* A stale follower may still be in use, until the transaction ends. */
 static SrtFollower *
 find_follower(Oid view)
@@ -293,9 +334,10 @@ watch_catalogs(void)
 		return;
 	CacheRegisterRelcacheCallback(table_changed, (Datum) 0);
 
-	/* Plans spell out schemas' names, and programs hold functions. */
+	/* Plans name schemas; programs hold functions, and name their type. */
 	CacheRegisterSyscacheCallback(NAMESPACEOID, catalog_changed, (Datum) 0);
 	CacheRegisterSyscacheCallback(PROCOID, catalog_changed, (Datum) 0);
+	CacheRegisterSyscacheCallback(TYPEOID, type_changed, (Datum) 0);
 	watching = true;
 }
 

@@ -14,7 +14,6 @@
 #include "domain/datum.h"
 #include "follow/streams.h"
 #include "pg/label.h"
-#include "pg/type.h"
 
 struct SrtStreams
 {
@@ -241,7 +240,7 @@ srt_open_stream(SrtStreams *streams, SrtStream *stream)
 	Datum *fields;
 	bool *nulls;
 	Datum checkpoint;
-	SrtDef *def;
+	SrtRunner *runner;
 
 	MemoryContextSwitchTo(streams->scratch);
 	fields = palloc(follower->nsort * sizeof(Datum));
@@ -251,15 +250,16 @@ srt_open_stream(SrtStreams *streams, SrtStream *stream)
 	checkpoint =
 		srt_lock_checkpoint(streams->checkpoints, fields, nulls, &stream->row);
 	srt_move_stream(follower, stream, fields, nulls);
-	def = srt_def_from_datum(checkpoint);
+	runner = srt_resume_stored(follower->program, checkpoint);
 
+	/* Without a runner, someone has given this key other constants or rules.
+	 */
 	MemoryContextSwitchTo(stream->mcxt);
-	stream->runner = srt_resume(follower->program, def);
-
-	/* Someone has given this key other constants, or other rules. */
-	if (stream->runner == NULL)
-		stream->runner = srt_runner(srt_compile(srt_def_from_datum(checkpoint),
-												follower->program->domain));
+	if (runner != NULL)
+		stream->runner = srt_runner_copy(runner);
+	else
+		stream->runner =
+			srt_runner(srt_compile_for(follower->program->domain, checkpoint));
 	leave_scratch(streams);
 }
 
@@ -333,7 +333,6 @@ srt_save_stream(SrtStreams *streams, SrtStream *stream)
 		return;
 	MemoryContextSwitchTo(streams->scratch);
 	srt_save_checkpoint(streams->checkpoints, stream->fields,
-						srt_def_to_datum(srt_checkpoint(stream->runner)),
-						&stream->row);
+						srt_checkpoint_stored(stream->runner), &stream->row);
 	leave_scratch(streams);
 }

@@ -11,6 +11,7 @@
 #include "commands/event_trigger.h"
 #include "commands/trigger.h"
 #include "utils/lsyscache.h"
+#include "utils/memutils.h"
 #include "utils/rel.h"
 
 #include "follow/batch.h"
@@ -18,15 +19,36 @@
 PG_FUNCTION_INFO_V1(srt_follow);
 PG_FUNCTION_INFO_V1(srt_follow_ddl);
 
+/* Every statement asks, so the answers for recent conditions are kept. */
 static Oid
 view_of_trigger(const Trigger *trigger)
 {
-	Oid view = srt_trigger_view(trigger->tgqual);
+	static struct Answer
+	{
+		char *condition;
+		Oid view;
+	} answers[31];
+	struct Answer *answer = &answers[trigger->tgoid % lengthof(answers)];
 
-	if (!OidIsValid(view) || trigger->tgdeferrable ||
+	if (trigger->tgqual == NULL || trigger->tgdeferrable ||
 		trigger->tgtype != (TRIGGER_TYPE_ROW | TRIGGER_TYPE_INSERT))
 		srt_report_forged();
-	return view;
+
+	if (answer->condition == NULL ||
+		strcmp(answer->condition, trigger->tgqual) != 0)
+	{
+		Oid view = srt_trigger_view(trigger->tgqual);
+		char *forgotten = answer->condition;
+
+		if (!OidIsValid(view))
+			srt_report_forged();
+		answer->condition =
+			MemoryContextStrdup(TopMemoryContext, trigger->tgqual);
+		answer->view = view;
+		if (forgotten != NULL)
+			pfree(forgotten);
+	}
+	return answer->view;
 }
 
 /* Queues this event again, for our trigger alone, behind all the others. */

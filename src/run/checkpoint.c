@@ -269,16 +269,3 @@ srt_resume_stored(SrtProgram *program, Datum checkpoint)
 			   srt_runner(program) :
 			   NULL;
 }
-
-SrtDef *
-srt_checkpoint(const SrtRunner *runner)
-{
-	return srt_parse(srt_unpack(srt_checkpoint_stored(runner)));
-}
-
-SrtRunner *
-srt_resume(SrtProgram *program, const SrtDef *checkpoint)
-{
-	return srt_resume_stored(program,
-							 PointerGetDatum(srt_pack(srt_print(checkpoint))));
-}

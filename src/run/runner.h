@@ -134,7 +134,4 @@ extern Datum srt_checkpoint_stored(const SrtRunner *runner);
  */
 extern SrtRunner *srt_resume_stored(SrtProgram *program, Datum checkpoint);
 
-extern SrtDef *srt_checkpoint(const SrtRunner *runner);
-extern SrtRunner *srt_resume(SrtProgram *program, const SrtDef *checkpoint);
-
 #endif /* SRT_RUNNER_H */

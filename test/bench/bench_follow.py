@@ -71,14 +71,14 @@ def readings(first, count):
                FROM generate_series({first}, {first + count - 1}) n"""
 
 
-def create(db, table, key=False):
+def create(db, table, key=False, ts="timestamptz", temp="float8"):
     db.execute(f"""
         DROP TABLE IF EXISTS {table}, {table}_alarms,
                              {table}_overheat_checkpoints CASCADE;
-        CREATE TABLE {table} (device int, ts timestamptz, temp float8
+        CREATE TABLE {table} (device int, ts {ts}, temp {temp}
                               {", PRIMARY KEY (device, ts)" if key else ""});
-        CREATE TABLE {table}_alarms (device int, ts timestamptz, label text,
-                                     value float8)""")
+        CREATE TABLE {table}_alarms (device int, ts {ts}, label text,
+                                     value {temp})""")
 
 
 def attach(db, table):
@@ -106,13 +106,13 @@ def history(db):
 
 
 def bulk(db):
-    def write(name, order):
+    def write(name, query):
         path = db.server.directory / name
-        db.execute(f"COPY ({readings(0, BULK)} {order}) TO '{path}'")
+        db.execute(f"COPY ({query}) TO '{path}'")
         return path
 
-    def copy(path, key, attached):
-        create(db, "bulk", key)
+    def copy(path, shape, attached):
+        create(db, "bulk", **shape)
         if attached:
             attach(db, "bulk")
         db.execute("CHECKPOINT")
@@ -120,14 +120,20 @@ def bulk(db):
         db.execute(f"COPY bulk FROM '{path}'")
         return time.perf_counter() - started
 
-    in_order = write("in_order", "")
-    shuffled = write("shuffled", "ORDER BY hashint4(n)")
+    in_order = write("in_order", readings(0, BULK))
+    shuffled = write("shuffled", readings(0, BULK) + " ORDER BY hashint4(n)")
+    integers = write("integers", f"""
+        SELECT device, extract(epoch FROM ts)::bigint, temp::int
+        FROM ({readings(0, BULK)}) r (device, ts, temp)""")
     rows = []
-    for name, path, key in [("in time order", in_order, False),
-                            ("in time order, primary key", in_order, True),
-                            ("shuffled", shuffled, False),
-                            ("shuffled, primary key", shuffled, True)]:
-        pairs = [(copy(path, key, False), copy(path, key, True))
+    for name, path, shape in [
+            ("in time order", in_order, {}),
+            ("in time order, primary key", in_order, {"key": True}),
+            ("in time order, all integers", integers,
+             {"ts": "bigint", "temp": "int"}),
+            ("shuffled", shuffled, {}),
+            ("shuffled, primary key", shuffled, {"key": True})]:
+        pairs = [(copy(path, shape, False), copy(path, shape, True))
                  for _ in range(measure.REPEATS)]
         plain, attached = map(statistics.median, zip(*pairs))
         rows.append([name, f"{plain * 1000:.0f}", f"{attached * 1000:.0f}",
