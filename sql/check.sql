@@ -81,6 +81,29 @@ SELECT * FROM srt_check_functional($$
     state ask { when value = a then emit 1; or when value = b then emit 2; }
 $$);
 
+-- A renaming needs no search, which here would have 2^40 cases; but every detail has to match.
+WITH parts AS (
+    SELECT 'register ' || string_agg(format('r%s = %1$s', i), ', ') || ';' ||
+           string_agg(format($$when label = 'l%s' then set r%1$s = value emit r%1$s;$$, i), ' ') ||
+           'else emit greatest(' || string_agg('r' || i, ', ') || ') set ' ||
+           string_agg(format('r%s = greatest(r%1$s, value)', i), ', ') AS a
+    FROM generate_series(1, 40) AS i)
+SELECT srt_is_equivalent(a::srt, regexp_replace(a, '\mr(\d)', 'other\1', 'g')::srt, 1000) FROM parts;
+SELECT srt_is_equivalent($$register x = 1, y = 2; when value > x then emit y as 'a'$$, b::srt)
+FROM (VALUES ($$register x = 2, y = 1; when value > y then emit x as 'a'$$),
+             ($$register x = 1, y = 2; when value > y then emit x as 'a'$$),
+             ($$register x = 1, y = 2; when value > x then emit x as 'a'$$),
+             ($$register x = 1, y = 2; when value > x then emit y as 'b'$$),
+             ($$labels 'a'; register x = 1, y = 2; when value > x then emit y as 'a'$$)) AS v (b);
+
+-- A long counterexample
+SELECT holds, cardinality(vals), vals[2000]
+FROM srt_check_reactive((
+    SELECT 'domain bigint; register last = 0;' ||
+           string_agg(format('state s%s { when value > last then set last = value goto s%s; else skip; }', i, i + 1), ' ') ||
+           'state s2001 { }'
+    FROM generate_series(1, 2000) AS i)::srt);
+
 -- The boolean forms and the operators
 SELECT srt_is_functional('skip'), srt_is_reactive('reject'),
        srt_is_included('reject', 'skip'), srt_is_equivalent('reject', 'skip');

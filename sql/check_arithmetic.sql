@@ -75,3 +75,27 @@ SELECT holds, reason ~ '^The budget of 100000 ran out' AS says_why FROM srt_chec
     register square = 0, odd = 1;
     when square <> 4 * value + 2 then set square = square + odd, odd = odd + 2;
 $$, 100000);
+
+-- Fractions that would outgrow any whole number within a few rows
+SELECT c.holds, c.vals
+FROM (VALUES ('0.412802'), ('0.412803')) AS v (last),
+     format('register x1 = 0, y1 = 0, y2 = 0;
+             set y1 = 1.142981 * y1 - %s * y2 + 0.067455 * value + 0.134911 * x1, y2 = y1, x1 = value emit y1', last) AS a,
+     srt_check_equivalent(a::srt,
+         'register x1 = 0, y1 = 0, y2 = 0;
+          set y1 = 0.067455 * value + 0.134911 * x1 + 1.142981 * y1 - 0.412802 * y2, y2 = y1, x1 = value emit y1') AS c;
+
+-- Two bounds that would keep each other growing
+SELECT rule, fires FROM srt_lint($$
+    domain bigint;
+    register a, b = -1;
+    when value <= b - 2 then set b = least(a, -2);
+    when value < -1 then set a = value;
+    when value > value then skip;
+    else set b = 2, a = b;
+$$, 10000);
+
+-- A running total on a long path
+SELECT holds, cardinality(vals) FROM srt_check_equivalent(
+    'register n = 1, t = 0; when n >= 1500 then emit t; else set n = n + 1, t = t + value',
+    'register n = 1, t = 0; when n > 1500 then emit t; else set n = n + 1, t = t + value');

@@ -75,6 +75,9 @@ SELECT * FROM srt_check_reactive($$domain public.check_size; when value <= 'larg
 SELECT * FROM srt_check_reactive($$domain text; when value < 'b' then skip; when value > 'a' then skip$$);
 SELECT srt_is_equivalent('domain money; register t = 0; set t = t + value emit t',
                          'register sum = 0; emit sum + value set sum = sum + value');
+SELECT holds, vals FROM srt_check_equivalent(
+    $$domain money; register t = 0; when t + value > '100' then emit t; else set t = t + value$$,
+    $$register t = 0; when t + value >= '100' then emit t; else set t = t + value$$);
 DROP TYPE check_size;
 
 -- One declared domain serves both sides.

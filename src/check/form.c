@@ -6,9 +6,6 @@
 
 #include "check/form.h"
 
-/* Most forms are lone variables, so the first ones are made only once. */
-#define SHARED_VARIABLES 256
-
 const SrtForm srt_form_zero = {.divisor = 1, .permanent = true};
 
 static Size
@@ -74,26 +71,20 @@ srt_form_constant(SrtWork *work, SrtWhole constant)
 const SrtForm *
 srt_form_variable(SrtWork *work, int variable)
 {
+	bool shared = variable < SRT_SHARED_VARIABLES;
 	SrtForm *form;
-	MemoryContext caller;
 
 	if (variable == 0)
 		return &srt_form_zero;
-	if (work->variables == NULL)
-		work->variables = MemoryContextAllocZero(
-			work->scratch.mcxt, SHARED_VARIABLES * sizeof(SrtForm *));
-	if (variable < SHARED_VARIABLES && work->variables[variable] != NULL)
+	if (shared && work->variables[variable] != NULL)
 		return work->variables[variable];
 
 	form = new_form(work, 1, 0, 1);
 	append(form, 1, variable);
 	finish(work, form);
-	if (variable >= SHARED_VARIABLES)
+	if (!shared)
 		return form;
-
-	caller = MemoryContextSwitchTo(work->scratch.mcxt);
-	work->variables[variable] = srt_form_keep(form);
-	MemoryContextSwitchTo(caller);
+	work->variables[variable] = srt_form_keep(&work->lasting, form);
 	return work->variables[variable];
 }
 
@@ -206,6 +197,22 @@ srt_form_shift(SrtWork *work, const SrtForm *form, int shift)
 }
 
 bool
+srt_form_is_difference(const SrtForm *form, int *plus, int *minus)
+{
+	*plus = *minus = 0;
+	for (int i = 0; i < form->naddends; i++)
+	{
+		if (form->addends[i].factor == 1 && *plus == 0)
+			*plus = form->addends[i].variable;
+		else if (form->addends[i].factor == -1 && *minus == 0)
+			*minus = form->addends[i].variable;
+		else
+			return false;
+	}
+	return form->divisor == 1;
+}
+
+bool
 srt_form_equal(const SrtForm *a, const SrtForm *b)
 {
 	if (a == b)
@@ -231,14 +238,13 @@ srt_form_copy(SrtArena *arena, const SrtForm *form)
 }
 
 const SrtForm *
-srt_form_keep(const SrtForm *form)
+srt_form_keep(SrtArena *arena, const SrtForm *form)
 {
 	SrtForm *copy;
 
 	if (form->permanent)
 		return form;
-	copy = palloc(form_size(form->naddends));
-	memcpy(copy, form, form_size(form->naddends));
+	copy = srt_arena_copy(arena, form, form_size(form->naddends));
 	copy->permanent = true;
 	return copy;
 }

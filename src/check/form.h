@@ -62,11 +62,15 @@ extern const SrtForm *srt_form_rename(SrtWork *work, const SrtForm *form,
 extern const SrtForm *srt_form_shift(SrtWork *work, const SrtForm *form,
 									 int shift);
 
+/* Is a form one variable minus another, plus a whole number?  Either may be 0.
+ */
+extern bool srt_form_is_difference(const SrtForm *form, int *plus, int *minus);
+
 extern bool srt_form_equal(const SrtForm *a, const SrtForm *b);
 extern const SrtForm *srt_form_copy(SrtArena *arena, const SrtForm *form);
 
-/* A permanent copy, in the current memory context. */
-extern const SrtForm *srt_form_keep(const SrtForm *form);
+/* A permanent copy, in an arena that is never released. */
+extern const SrtForm *srt_form_keep(SrtArena *arena, const SrtForm *form);
 
 static inline const SrtForm *
 srt_form_subtract(SrtWork *work, const SrtForm *a, const SrtForm *b)

@@ -17,11 +17,18 @@ typedef struct Translator
 static void translate(Translator *translator, const SrtTerm *term,
 					  SrtCalc *calc);
 
+static void *
+allocate(Translator *translator, Size size)
+{
+	return memset(srt_arena_alloc(&translator->work->lasting, size), 0, size);
+}
+
 static const SrtForm *
 permanent_constant(SrtWork *work, SrtWhole number)
 {
 	SrtArenaMark mark = srt_arena_mark(&work->scratch);
-	const SrtForm *form = srt_form_keep(srt_form_constant(work, number));
+	const SrtForm *form =
+		srt_form_keep(&work->lasting, srt_form_constant(work, number));
 
 	srt_arena_release(&work->scratch, mark);
 	return form;
@@ -79,7 +86,7 @@ translate_arguments(Translator *translator, SrtTerm **args, int nargs,
 					SrtCalc *calc)
 {
 	calc->nargs = nargs;
-	calc->args = palloc0(nargs * sizeof(SrtCalc));
+	calc->args = allocate(translator, nargs * sizeof(SrtCalc));
 	for (int i = 0; i < nargs; i++)
 		translate(translator, args[i], &calc->args[i]);
 }
@@ -89,7 +96,7 @@ translate_multiple(Translator *translator, SrtTerm *term, SrtFraction factor,
 				   SrtCalc *calc)
 {
 	calc->kind = SRT_CALC_MULTIPLE;
-	calc->factor = palloc(sizeof(SrtFraction));
+	calc->factor = allocate(translator, sizeof(SrtFraction));
 	*calc->factor = factor;
 	translate_arguments(translator, &term, 1, calc);
 }
@@ -120,7 +127,7 @@ translate_product(Translator *translator, const SrtTerm *term, bool opaque,
 	}
 
 	calc->nargs = 2;
-	calc->args = palloc0(2 * sizeof(SrtCalc));
+	calc->args = allocate(translator, 2 * sizeof(SrtCalc));
 	translate(translator, term->args[1 - side], &calc->args[1 - side]);
 	if (kind != SRT_KIND_FINITE || multiplier->type == SRT_INT)
 		translate(translator, multiplier, &calc->args[side]);
@@ -163,7 +170,7 @@ translate_operator(Translator *translator, const SrtTerm *term, SrtCalc *calc)
 static SrtLabelSet
 translate_labels(Translator *translator, const int *labels, int count)
 {
-	SrtLabelSet set = {count, palloc(count * sizeof(int))};
+	SrtLabelSet set = {count, allocate(translator, count * sizeof(int))};
 
 	for (int i = 0; i < count; i++)
 		set.labels[i] = translator->labels[labels ? labels[i] : i];
@@ -225,7 +232,7 @@ translate(Translator *translator, const SrtTerm *term, SrtCalc *calc)
 static SrtCalc *
 new_calc(Translator *translator, const SrtTerm *term)
 {
-	SrtCalc *calc = palloc0(sizeof(SrtCalc));
+	SrtCalc *calc = allocate(translator, sizeof(SrtCalc));
 
 	translate(translator, term, calc);
 	return calc;
@@ -239,7 +246,7 @@ translate_action(Translator *translator, const SrtTransition *source,
 
 	for (int i = 0; i < source->neffects; i++)
 		count += Max(source->effects[i].nregisters, 1);
-	rule->updates = palloc0(count * sizeof(SrtUpdate));
+	rule->updates = allocate(translator, count * sizeof(SrtUpdate));
 	rule->label = SRT_NO_LABEL;
 
 	for (int i = 0; i < source->neffects; i++)
@@ -272,7 +279,7 @@ translate_state(Translator *translator, const SrtSide *side, int number)
 
 	state->side = side;
 	state->nrules = side->machine->states[number].ntransitions;
-	state->rules = palloc0(state->nrules * sizeof(SrtModelRule));
+	state->rules = allocate(translator, state->nrules * sizeof(SrtModelRule));
 	state->first_rule = model->nrules;
 	model->nrules += state->nrules;
 
@@ -331,7 +338,8 @@ translate_starts(Translator *translator, SrtSide *side)
 
 		if (!srt_spend(translator->work, 64 * machine->nregisters))
 			return;
-		side->starts[i] = palloc(machine->nregisters * sizeof(SrtCalc *));
+		side->starts[i] =
+			allocate(translator, machine->nregisters * sizeof(SrtCalc *));
 		for (int reg = 0; reg < machine->nregisters; reg++)
 			side->starts[i][reg] =
 				i > 0 && terms[reg] == machine->starts[i - 1].registers[reg] ?
@@ -367,7 +375,8 @@ SrtModel *
 srt_model(SrtWork *work, List *machines, const SrtScale *scale, bool outputs)
 {
 	SrtModel *model = palloc0(sizeof(SrtModel));
-	Translator translator = {work, model, NULL, 16};
+	Translator translator = {
+		.work = work, .model = model, .max_thresholds = 16};
 	ListCell *cell;
 
 	model->scale = scale;

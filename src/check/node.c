@@ -13,9 +13,12 @@
 
 #include "check/node.h"
 
-/* Joins that merely take the wider bound, and that try each threshold. */
-#define EXACT_JOINS 2
-#define PATIENT_JOINS 24
+/*
+ * Joins that merely take the wider bound, and that try each threshold; not
+ * counting one for each variable, which it took a join to set free.
+ */
+#define EXACT_JOINS 1
+#define PATIENT_JOINS 16
 
 #define MAX_GENERAL_SIDES 8
 
@@ -425,7 +428,15 @@ srt_widen(SrtStore *store, const SrtPlace *place, const SrtNode *old,
 	old_bounds = bounds_at_homes(spare, node, &old->place);
 	size = node->region.nvariables + 1;
 	for (int i = 0; i < size * size; i++)
-		bounds[i] = widen_bound(model, old->joins, old_bounds[i], bounds[i]);
+	{
+		bounds[i] =
+			widen_bound(model, old->joins - size, old_bounds[i], bounds[i]);
+
+		/* Differences can revive one another's bounds, ever larger. */
+		if (old->joins - size >= 2 * PATIENT_JOINS && i >= size &&
+			i % size != 0 && bounds[i] > srt_at_most(0))
+			bounds[i] = SRT_UNBOUNDED;
+	}
 	set_edges(work, &node->region, bounds);
 	node->joins = old->joins + 1;
 	return node;

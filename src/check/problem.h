@@ -36,6 +36,10 @@ extern bool srt_guards_exclude(SrtWork *work, const SrtModel *model,
 extern bool srt_guards_cover(SrtWork *work, const SrtModel *model,
 							 int64 until);
 
+/* alike.c: true only if they are equivalent, and mostly if they read alike */
+extern bool srt_machines_alike(SrtWork *work, const SrtMachine *a,
+							   const SrtMachine *b);
+
 /* witness.c */
 
 typedef enum SrtEvidence

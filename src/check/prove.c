@@ -38,11 +38,16 @@ static const SrtStrategy precise_strategies[] = {
 };
 
 static const SrtStrategy widening_strategies[] = {
+	{.widen_at = 1, .max_rivals = 1, .mix_kinds = true, .forget_sums = true},
 	{.widen_at = 1, .max_rivals = 1, .mix_kinds = true},
 	{.widen_at = 1, .max_rivals = 2},
 	{.widen_at = 8, .max_rivals = 4, .sides = true},
 	{.widen_at = 64, .max_rivals = 8, .sides = true},
 	{.widen_at = 512, .split = true, .sides = true},
+
+	/* The precise lane splits only when it fails, and without that may not
+	   end. */
+	{.split = true, .sides = true},
 };
 
 static const SrtStrategy hunting_strategies[] = {
@@ -281,12 +286,15 @@ take_turn(Prover *prover, Lane *lane, int64 until)
 	}
 }
 
-/* If the nodes take too much, ends the lane that has the most. */
+/*
+ * If the nodes take too much, ends the lane that has the most.  The model
+ * counts too, doubly for the machines that it was made from.
+ */
 static void
 limit_memory(Prover *prover)
 {
 	int64 limit = Max(prover->problem->budget / SRT_DEFAULT_BUDGET, 1);
-	int64 total = 0;
+	int64 total = Min(2 * prover->work->lasting.size, NODE_MEMORY * 3 / 4);
 	Lane *largest = NULL;
 
 	for (Lane *lane = prover->lanes; lane < prover->lanes + NLANES; lane++)
@@ -367,7 +375,7 @@ why_undecided(const Prover *prover, bool unheld)
 		appendStringInfoString(
 			&text, "The memory that the budget allows ran out before "
 				   "a proof or a counterexample was found.");
-	else if (problem->domain->type == SRT_OTHER)
+	else if (problem->domain->type == SRT_OTHER && !prover->too_large)
 		appendStringInfo(
 			&text,
 			"There is no proof from the order of type %s alone, and no "
@@ -411,6 +419,14 @@ srt_prove(SrtProblem *problem)
 	SrtWork *work = &problem->work;
 	Prover prover = {problem, work, .nundecided = problem->ngoals};
 	const char *reasons[2] = {0};
+
+	if (list_length(problem->machines) == 2 &&
+		srt_machines_alike(work, linitial(problem->machines),
+						   lsecond(problem->machines)))
+	{
+		problem->verdicts[0].answer = SRT_HOLDS;
+		return;
+	}
 
 	prover.unheld = palloc0(problem->ngoals * sizeof(bool));
 	prover.scale = srt_proof_scale(work, problem->machines, problem->width);

@@ -83,9 +83,9 @@ list_moves(const Replay *replay, SrtRunner *runner, int n, SrtMove **moves)
 	int64 cost = (int64) (count + runner->nruns) *
 				 (100 + 20 * machine->nregisters) * replay->problem->width;
 
-	return srt_spend(&replay->problem->work, cost) && count <= SRT_MAX_RUNS ?
-			   count :
-			   -1;
+	if (count > SRT_MAX_RUNS)
+		replay->problem->work.failed = true;
+	return srt_spend(&replay->problem->work, cost) ? count : -1;
 }
 
 /*

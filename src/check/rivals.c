@@ -28,6 +28,44 @@ settle_values(SrtStore *store, SrtRun *run)
 	store->work->ticks += 2 + 4 * run->nvalues;
 }
 
+/*
+ * Gives each distinct sum a variable.  That loses much, but repeated products
+ * with fractions would soon outgrow any whole number.
+ */
+static void
+forget_sums(SrtExplorer *explorer, SrtPlace *place)
+{
+	const SrtForm *sums[SRT_MAX_VARIABLES];
+	const SrtForm *names[SRT_MAX_VARIABLES];
+	int count = 0;
+
+	for (int i = 1; i < place->nruns; i++)
+	{
+		for (int slot = 0; slot < srt_nslots(&place->runs[i]); slot++)
+		{
+			const SrtForm **form = srt_slot(&place->runs[i], slot);
+			int n = 0;
+
+			if ((*form)->simple >= 0 ||
+				!srt_spend(explorer->work, 4 + 4 * count))
+				continue;
+			while (n < count && !srt_form_equal(sums[n], *form))
+				n++;
+			if (n == count)
+			{
+				const SrtForm *name =
+					srt_unknown(explorer, explorer->store->finest);
+
+				if (explorer->work->failed)
+					return;
+				sums[count] = *form;
+				names[count++] = name;
+			}
+			*form = names[n];
+		}
+	}
+}
+
 static uint32
 key_of(const SrtRun *run, bool mix_kinds)
 {
@@ -181,4 +219,6 @@ srt_tidy_place(SrtExplorer *explorer, const SrtStrategy *strategy,
 		thin_rivals(explorer->store, place, strategy->max_rivals);
 	for (int i = 1; i < place->nruns; i++)
 		settle_values(explorer->store, &place->runs[i]);
+	if (strategy->forget_sums)
+		forget_sums(explorer, place);
 }

@@ -22,6 +22,8 @@
 /* Between two ranks: more numbers than any input can have rows. */
 #define ENDLESS_GAP ((SrtWhole) 1 << 72)
 
+#define ARRAY_BASE 1000000
+
 typedef struct Survey
 {
 	SrtType type;
@@ -271,6 +273,8 @@ srt_scale_number(const SrtScale *scale, SrtType type, const SrtValue *value,
 				   USECS_PER_DAY;
 	if (is_direct(type))
 		return value->i;
+	if (scale->method == SRT_SCALE_DIRECT)
+		return DatumGetInt64(value->d);
 
 	index = find_constant(scale, value);
 	if (index < 0)
@@ -347,18 +351,18 @@ count_decimals(SrtWork *work, SrtScale *scale)
  * input, so the scale is faithful only if no constant needs one.
  */
 static bool
-make_decimal(SrtWork *work, SrtScale *scale)
+make_decimal(SrtWork *work, SrtScale *scale, int array_base)
 {
-	const SrtWhole limit = (SrtWhole) 1 << 70;
+	const SrtWhole limit = (SrtWhole) 1 << 90;
 	SrtWhole base;
 
 	scale->method = SRT_SCALE_DECIMAL;
 	scale->faithful = true;
 	scale->opaque = false;
 	scale->grain = scale->domain->type == SRT_INT_ARRAY ? 1 : SRT_DENSE;
-	if (!srt_decimal_to_whole(
-			int64_to_numeric(scale->width > 1 ? SRT_ARRAY_BASE : 1),
-			scale->decimals, &base))
+	scale->base = scale->width > 1 ? array_base : 1;
+	if (!srt_decimal_to_whole(int64_to_numeric(scale->base), scale->decimals,
+							  &base))
 		return false;
 
 	for (int i = 0; i < scale->nconstants && !work->failed; i++)
@@ -371,7 +375,7 @@ make_decimal(SrtWork *work, SrtScale *scale)
 			SrtWhole digit;
 
 			if (!srt_decimal_to_whole(elements[j], scale->decimals, &digit) ||
-				srt_whole_abs(number) > limit * SRT_ARRAY_BASE / base)
+				srt_whole_abs(number) > limit / base)
 				return false;
 			if (number != 0)
 				scale->faithful = false;
@@ -462,7 +466,7 @@ srt_proof_scale(SrtWork *work, List *machines, int width)
 	set_constants(work, scale, survey.constants);
 	if (!count_decimals(work, scale))
 		return ranked(work, scale);
-	if (make_decimal(work, scale) && scale->faithful &&
+	if (make_decimal(work, scale, ARRAY_BASE) && scale->faithful &&
 		(survey.type != SRT_FLOAT ||
 		 (!survey.arithmetic && floats_have_room(scale))))
 		return scale;
@@ -487,12 +491,24 @@ srt_witness_scale(SrtWork *work, SrtScale *proof)
 	if (proof->domain->type != SRT_OTHER)
 	{
 		scale->numbers = palloc0(scale->nconstants * sizeof(SrtWhole));
-		return make_decimal(work, scale) ? scale : ranked(work, scale);
+		for (int base = ARRAY_BASE; base >= 10; base /= 10)
+		{
+			if (make_decimal(work, scale, base))
+				return scale;
+		}
+		return ranked(work, scale);
+	}
+
+	scale->faithful = false;
+	scale->grain = 1;
+	if (proof->domain->base == MONEYOID)
+	{
+		scale->method = SRT_SCALE_DIRECT;
+		scale->opaque = false;
+		return scale;
 	}
 
 	scale->method = SRT_SCALE_SAMPLED;
-	scale->faithful = false;
-	scale->grain = 1;
 	examples = srt_example_values(work, proof);
 	set_constants(work, scale, examples);
 	origin = examples ? find_constant(scale, linitial(examples)) : 0;

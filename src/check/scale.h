@@ -22,7 +22,8 @@ typedef enum SrtKind
 
 typedef enum SrtScaleMethod
 {
-	/* Integers as they are, dates in days, times in microseconds. */
+	/* Integers as they are, dates in days, times in microseconds, money in
+	 * cents. */
 	SRT_SCALE_DIRECT,
 
 	/* Times a power of ten; an array's elements are digits in a large base. */
@@ -38,8 +39,6 @@ typedef enum SrtScaleMethod
 	SRT_SCALE_SAMPLED
 } SrtScaleMethod;
 
-#define SRT_ARRAY_BASE 1000000
-
 typedef struct SrtScale
 {
 	SrtScaleMethod method;
@@ -49,6 +48,7 @@ typedef struct SrtScale
 	bool opaque;	   /* is arithmetic on values an unknown function? */
 	SrtWhole grain;	   /* of a row's value */
 	int decimals;	   /* SRT_SCALE_DECIMAL: the power of ten */
+	int base;		   /* and for arrays, the base */
 
 	/*
 	 * The finite constants, ascending, and the number of each.  Symbolic ones

@@ -2,16 +2,17 @@
  * solve.c
  *		Finds round numbers that satisfy linear constraints.
  *
- * People read counterexamples, so this tries whole numbers before tenths, and
- * fixes one variable after another as near to zero as the rest allow.  For
- * bounds on differences that cannot go wrong.  Where it does, it falls back on
- * branch and bound.
+ * People read counterexamples, so this tries whole numbers before tenths.
+ * Bounds on differences have a solver of their own.  With sums, it fixes one
+ * variable after another as near to zero as the rest allow, and where that
+ *goes wrong, falls back on branch and bound.
  */
 #include "postgres.h"
 
 #include "check/solve.h"
 
 #define MAX_BRANCHES 200
+#define SMALL_PART 100
 
 /* Variables that constraints connect, numbered from 1 among themselves. */
 typedef struct Part
@@ -176,13 +177,10 @@ branch_and_bound(Solver *solver)
 	return true;
 }
 
-/* Adds a constraint as it bears on multiples of a grid, counted in its steps.
- */
-static bool
-add_on_grid(Solver *solver, SrtConstraint constraint, SrtFraction grid)
+/* A constraint as it bears on multiples of a grid, counted in its steps. */
+static SrtConstraint
+on_grid(SrtWork *work, const SrtForm *form, int outcomes, SrtFraction grid)
 {
-	SrtWork *work = solver->work;
-	const SrtForm *form = constraint.form;
 	SrtWhole common = 0;
 	SrtFraction limit;
 	SrtWhole whole;
@@ -195,37 +193,58 @@ add_on_grid(Solver *solver, SrtConstraint constraint, SrtFraction grid)
 	limit.denominator = srt_whole_multiply(work, common, grid.numerator);
 	whole = srt_whole_floor(limit.numerator, limit.denominator);
 	exact = whole * limit.denominator == limit.numerator;
-	form = srt_form_combine(work, 1, srt_form_rebuild(work, form, 1, 0), 0,
-							&srt_form_zero, common);
 
-	if (constraint.outcomes == SRT_EQ)
-		return exact && assume(solver, form, SRT_EQ, whole);
-	if (constraint.outcomes != SRT_UNEQUAL)
-		return assume(solver, form, SRT_LT | SRT_EQ,
-					  whole - (exact && constraint.outcomes == SRT_LT));
-	if (exact)
+	if (!exact && (outcomes == SRT_EQ || outcomes == SRT_UNEQUAL))
+		return (SrtConstraint){srt_form_constant(work, 1), outcomes};
+	if (outcomes == SRT_LT)
 	{
-		List **list = &solver->nonzero[srt_form_last(form)];
-
-		*list =
-			lappend(*list, (void *) srt_form_rebuild(work, form, 1, -whole));
+		whole -= exact;
+		outcomes |= SRT_EQ;
 	}
-	return true;
+	form = srt_form_rebuild(work, form, 1,
+							srt_whole_multiply(work, -whole, common));
+	if (common != 1)
+		form = srt_form_combine(work, 1, form, 0, &srt_form_zero, common);
+	return (SrtConstraint){form, outcomes};
 }
 
 static bool
 solve_on_grid(Solver *solver, const Part *part, SrtFraction grid,
 			  bool interior)
 {
+	SrtWork *work = solver->work;
+	int count = list_length(part->constraints);
+	SrtConstraint *whole = srt_scratch(work, count * sizeof(SrtConstraint));
+	SrtSolution quick = SRT_OPEN;
 	ListCell *cell;
+
+	foreach(cell, part->constraints)
+	{
+		const SrtConstraint *constraint = lfirst(cell);
+
+		whole[foreach_current_index(cell)] =
+			on_grid(work, constraint->form, constraint->outcomes, grid);
+		if (!srt_spend(work, 20))
+			return false;
+	}
+	if (!interior)
+		quick = srt_solve_differences(work, solver->nvariables, count, whole,
+									  solver->values);
+	if (quick != SRT_OPEN)
+		return quick == SRT_SOLVED;
 
 	srt_simplex_reset(solver->simplex, solver->nvariables);
 	solver->nonzero =
-		srt_scratch0(solver->work, (solver->nvariables + 1) * sizeof(List *));
+		srt_scratch0(work, (solver->nvariables + 1) * sizeof(List *));
 	solver->branches = MAX_BRANCHES;
-	foreach(cell, part->constraints)
+	for (int i = 0; i < count; i++)
 	{
-		if (!add_on_grid(solver, *(SrtConstraint *) lfirst(cell), grid))
+		List **nonzero = &solver->nonzero[srt_form_last(whole[i].form)];
+
+		if (whole[i].outcomes == SRT_UNEQUAL)
+			*nonzero = lappend(*nonzero, (void *) whole[i].form);
+		else if (!srt_simplex_assume(solver->simplex, whole[i].form,
+									 whole[i].outcomes))
 			return false;
 	}
 	foreach(cell, interior ? part->constraints : NIL)
@@ -233,11 +252,11 @@ solve_on_grid(Solver *solver, const Part *part, SrtFraction grid,
 		const SrtConstraint *constraint = lfirst(cell);
 
 		if (constraint->outcomes == (SRT_LT | SRT_EQ))
-			add_on_grid(solver, (SrtConstraint){constraint->form, SRT_LT},
-						grid);
+			srt_simplex_push(
+				solver->simplex, 1,
+				on_grid(work, constraint->form, SRT_LT, grid).form, false);
 	}
-	return (fix_all(solver) || branch_and_bound(solver)) &&
-		   !solver->work->failed;
+	return (fix_all(solver) || branch_and_bound(solver)) && !work->failed;
 }
 
 /* Over the rationals, forms that each can be nonzero can be so together. */
@@ -294,10 +313,13 @@ solve_part(Solver *solver, const SrtSystem *system, const Part *part,
 								  grid.denominator};
 			return SRT_SOLVED;
 		}
-		if (i == 0 && !has_rational_solution(solver, part))
+		/* Most paths that fail have no solution at all: find that out early.
+		 */
+		if (i == (solver->nvariables > SMALL_PART ? system->ngrids - 1 : 0) &&
+			!has_rational_solution(solver, part))
 			return SRT_UNSOLVED;
 	}
-	return system->dense && !work->failed ? SRT_OFF_GRID : SRT_UNSOLVED;
+	return system->dense && !work->failed ? SRT_OPEN : SRT_UNSOLVED;
 }
 
 static int

@@ -23,15 +23,25 @@ typedef struct SrtSystem
 typedef enum SrtSolution
 {
 	SRT_SOLVED,
-	SRT_OFF_GRID, /* there is a solution, but none was found on a grid */
+	SRT_OPEN, /* there may well be a solution, but none was found */
 	SRT_UNSOLVED
 } SrtSolution;
 
 /*
- * Fills values[1] and on.  The earlier a variable, the nearer it is to zero.
- * Allocates in the current memory context as well as in scratch memory.
+ * solve.c: fills values[1] and on, with numbers near zero.  SRT_OPEN if the
+ * only solutions known are off the grids.  Allocates in the current memory
+ * context as well as in scratch memory.
  */
 extern SrtSolution srt_solve(SrtWork *work, const SrtSystem *system,
 							 SrtFraction *values);
+
+/*
+ * differences.c: the same in whole numbers, for constraints that are not
+ * strict. SRT_OPEN if they are not all on differences, or a guess goes wrong.
+ */
+extern SrtSolution srt_solve_differences(SrtWork *work, int nvariables,
+										 int count,
+										 const SrtConstraint *constraints,
+										 SrtWhole *values);
 
 #endif /* SRT_SOLVE_H */

@@ -258,23 +258,6 @@ zone_suffices(const SrtStore *store, const SrtForm *a, const SrtForm *b)
 		   (store->ngeneral == 0 || a->simple == b->simple);
 }
 
-/* Is a form one variable minus another, plus a whole number? */
-static bool
-as_difference(const SrtForm *form, int *plus, int *minus)
-{
-	*plus = *minus = 0;
-	for (int i = 0; i < form->naddends; i++)
-	{
-		if (form->addends[i].factor == 1 && *plus == 0)
-			*plus = form->addends[i].variable;
-		else if (form->addends[i].factor == -1 && *minus == 0)
-			*minus = form->addends[i].variable;
-		else
-			return false;
-	}
-	return form->divisor == 1;
-}
-
 SrtBound
 srt_store_upper(SrtStore *store, const SrtForm *a, const SrtForm *b)
 {
@@ -291,7 +274,7 @@ srt_store_upper(SrtStore *store, const SrtForm *a, const SrtForm *b)
 
 	mark = srt_arena_mark(&work->scratch);
 	form = srt_form_subtract(work, a, b);
-	if (store->ngeneral == 0 && as_difference(form, &plus, &minus))
+	if (store->ngeneral == 0 && srt_form_is_difference(form, &plus, &minus))
 	{
 		bound = cell(store, plus, minus);
 		if (bound != SRT_UNBOUNDED)
@@ -425,7 +408,7 @@ add_fact(SrtStore *store, const SrtForm *form, int outcomes)
 	fact = &store->facts[store->nfacts++];
 	fact->constraint.form = srt_form_copy(&store->arena, form);
 	fact->constraint.outcomes = normal.outcomes;
-	if (!as_difference(form, &fact->plus, &fact->minus))
+	if (!srt_form_is_difference(form, &fact->plus, &fact->minus))
 		fact->plus = -1;
 
 	if (normal.outcomes == SRT_UNEQUAL)

@@ -74,6 +74,8 @@ srt_scale_grids(const SrtScale *scale, SrtFraction *grids)
 		for (; count < (int) lengthof(times); count++)
 			grids[count] = (SrtFraction){times[count], 1};
 	}
+	if (scale->domain->base == MONEYOID)
+		grids[count++] = (SrtFraction){100, 1};
 	if (scale->method != SRT_SCALE_DECIMAL || scale->grain == 1)
 	{
 		grids[count++] = (SrtFraction){1, 1};
@@ -89,6 +91,9 @@ static char *
 direct_value(const SrtScale *scale, SrtWhole number)
 {
 	SrtValue value = {.i = (int64) number};
+
+	if (scale->domain->base == MONEYOID)
+		value.d = Int64GetDatum((int64) number);
 
 	/* An interval is longer than its microseconds alone can be. */
 	if (scale->domain->type == SRT_INTERVAL &&
@@ -133,7 +138,7 @@ decimal_value(SrtWork *work, const SrtScale *scale, SrtFraction number)
 	{
 		SrtWhole carry;
 
-		base = srt_whole_multiply(work, SRT_ARRAY_BASE, power_of_ten(places));
+		base = srt_whole_multiply(work, scale->base, power_of_ten(places));
 		carry = srt_whole_floor(rest + base / 2, base);
 		elements[i] = srt_decimal_from_whole(rest - carry * base, places);
 		rest = carry;

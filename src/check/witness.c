@@ -17,65 +17,91 @@ typedef struct Path
 	int nrows;
 	SrtRowTaken *rows; /* with their variables numbered along the path */
 	SrtSystem system;
+	SrtArena arena; /* for its forms */
 	SrtFraction grids[SRT_MAX_GRIDS];
 } Path;
 
 static void
-add_constraint(SrtSystem *system, const SrtForm *form, int outcomes)
+add_constraint(Path *path, const SrtForm *form, int outcomes)
 {
-	system->constraints[system->nconstraints++] =
-		(SrtConstraint){form, outcomes};
+	path->system.constraints[path->system.nconstraints++] =
+		(SrtConstraint){srt_form_copy(&path->arena, form), outcomes};
+}
+
+/*
+ * Adds a trace's constraints, given the forms of its old variables in those of
+ * the path.  The forms of the next node's variables take their place.
+ */
+static void
+follow_trace(SrtWork *work, const SrtTrace *trace, int nnext,
+			 const SrtForm **forms, SrtArena *arena, SrtArenaMark empty,
+			 Path *path)
+{
+	SrtArenaMark mark = srt_arena_mark(&work->scratch);
+	const SrtForm **next = srt_scratch(work, (nnext + 1) * sizeof(SrtForm *));
+
+	for (int v = trace->nold + 1; v <= trace->nvariables; v++)
+		forms[v] = srt_form_variable(work, ++path->system.nvariables);
+	if (trace->before != NULL)
+	{
+		SrtRowTaken *row = &path->rows[path->nrows++];
+
+		*row = trace->row;
+		if (row->variable != 0)
+			row->variable = forms[row->variable]->simple;
+	}
+	for (int i = 0; i < trace->nconstraints; i++)
+		add_constraint(
+			path, srt_form_substitute(work, trace->constraints[i].form, forms),
+			trace->constraints[i].outcomes);
+
+	/* A running total is as long as the path, so the old forms must go. */
+	for (int v = 1; v <= nnext && srt_spend(work, 8); v++)
+		next[v] = srt_form_copy(
+			&work->scratch,
+			srt_form_substitute(work, trace->definitions[v], forms));
+	if (work->failed)
+		return;
+	srt_arena_release(arena, empty);
+	for (int v = 1; v <= nnext; v++)
+	{
+		forms[v] = srt_form_copy(arena, next[v]);
+		work->ticks += 8 + 2 * next[v]->naddends;
+	}
+	srt_arena_release(&work->scratch, mark);
 }
 
 static void
 follow_traces(SrtWork *work, const SrtTrace *last, Path *path)
 {
-	SrtSystem *system = &path->system;
 	const SrtForm **forms =
 		palloc((SRT_MAX_VARIABLES + 1) * sizeof(SrtForm *));
-	const SrtForm **next = palloc((SRT_MAX_VARIABLES + 1) * sizeof(SrtForm *));
-	const SrtTrace **traces;
+	List *traces = NIL;
 	int count = 0;
+	SrtArena arena;
+	SrtArenaMark empty;
 
-	for (const SrtTrace *trace = last; trace->before; trace = trace->before)
-		path->nrows++;
-	traces = palloc((path->nrows + 1) * sizeof(SrtTrace *));
-	for (int n = path->nrows; n >= 0; n--, last = last->before)
+	for (; last != NULL; last = last->before)
 	{
-		traces[n] = last;
-		count += last->nconstraints;
+		traces = lappend(traces, (void *) last);
+		count += last->nconstraints + 2;
 	}
-	path->rows = palloc(path->nrows * sizeof(SrtRowTaken));
-	system->constraints =
-		palloc((count + 2 * path->nrows) * sizeof(SrtConstraint));
+	path->rows = palloc(list_length(traces) * sizeof(SrtRowTaken));
+	path->system.constraints = palloc(count * sizeof(SrtConstraint));
+	srt_arena_init(&path->arena);
+	srt_arena_init(&arena);
+	empty = srt_arena_mark(&arena);
 
-	for (int n = 0; n <= path->nrows; n++)
+	for (int n = list_length(traces) - 1; n >= 0; n--)
 	{
-		const SrtTrace *trace = traces[n];
+		const SrtTrace *trace = list_nth(traces, n);
+		int nnext = n > 0 ? ((SrtTrace *) list_nth(traces, n - 1))->nold : 0;
 
-		if (!srt_spend(work,
-					   40 + 8 * (trace->nvariables + trace->nconstraints)))
+		if (path->arena.size + arena.size > SRT_MAX_SCRATCH)
+			work->failed = true;
+		if (!srt_spend(work, 60 + 16 * trace->nconstraints))
 			return;
-		for (int v = trace->nold + 1; v <= trace->nvariables; v++)
-			forms[v] = srt_form_variable(work, ++system->nvariables);
-		if (n > 0)
-		{
-			path->rows[n - 1] = trace->row;
-			if (trace->row.variable != 0)
-				path->rows[n - 1].variable =
-					forms[trace->row.variable]->simple;
-		}
-		for (int i = 0; i < trace->nconstraints; i++)
-			add_constraint(
-				system,
-				srt_form_substitute(work, trace->constraints[i].form, forms),
-				trace->constraints[i].outcomes);
-		if (n == path->nrows)
-			break;
-		count = traces[n + 1]->nold;
-		for (int v = 1; v <= count; v++)
-			next[v] = srt_form_substitute(work, trace->definitions[v], forms);
-		memcpy(forms + 1, next + 1, count * sizeof(SrtForm *));
+		follow_trace(work, trace, nnext, forms, &arena, empty, path);
 	}
 }
 
@@ -103,9 +129,9 @@ confine(SrtWork *work, const SrtScale *scale, Path *path,
 
 		if (value->naddends == 0)
 			continue;
-		add_constraint(&path->system, srt_form_rebuild(work, value, -1, low),
+		add_constraint(path, srt_form_rebuild(work, value, -1, low),
 					   SRT_LT | SRT_EQ);
-		add_constraint(&path->system, srt_form_rebuild(work, value, 1, -high),
+		add_constraint(path, srt_form_rebuild(work, value, 1, -high),
 					   SRT_LT | SRT_EQ);
 	}
 	return outside;
@@ -173,7 +199,7 @@ try_numbers(SrtProblem *problem, const SrtModel *model, const Path *path,
 	}
 	PG_CATCH();
 	{
-		if (problem->domain->type == SRT_OTHER ||
+		if (model->scale->method == SRT_SCALE_SAMPLED ||
 			(ERRCODE_TO_CATEGORY(geterrcode()) != ERRCODE_DATA_EXCEPTION &&
 			 geterrcode() != ERRCODE_DATATYPE_MISMATCH))
 			PG_RE_THROW();

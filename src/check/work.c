@@ -23,6 +23,7 @@ srt_work_init(SrtWork *work, int64 budget)
 	work->limit = Min(budget, PG_INT64_MAX / 2 / SRT_TICKS_PER_UNIT) *
 				  SRT_TICKS_PER_UNIT;
 	srt_arena_init(&work->scratch);
+	srt_arena_init(&work->lasting);
 }
 
 void

@@ -40,13 +40,18 @@ typedef struct SrtArenaMark
 	char *next;
 } SrtArenaMark;
 
+#define SRT_SHARED_VARIABLES 256
+
 typedef struct SrtWork
 {
 	int64 ticks;
 	int64 limit;
 	bool failed;
 	SrtArena scratch;
-	const struct SrtForm **variables; /* see srt_form_variable() */
+	SrtArena lasting; /* never released */
+
+	/* Most forms are lone variables, so the first ones are made only once. */
+	const struct SrtForm *variables[SRT_SHARED_VARIABLES];
 } SrtWork;
 
 /* These two use the current memory context. */
