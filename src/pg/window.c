@@ -11,11 +11,14 @@
 
 #include "pg/site.h"
 
+#define ROWS_PER_MARK 16
+
 /* The executor zeroes this for each partition, and frees it with no callback.
  */
 typedef struct Partition
 {
 	bool begun;
+	uint32 rows;
 	const SrtCompiled *compiled; /* NULL if the definition is */
 	SrtRunner *runner;
 } Partition;
@@ -64,8 +67,12 @@ advance(FunctionCallInfo fcinfo, SrtRow *row, SrtOutput *output)
 		srt_check_same_def(partition->compiled, datum, isnull);
 	}
 
-	/* We never look back.  Unless told so, the executor keeps every row. */
-	WinSetMarkPosition(window, WinGetCurrentPosition(window));
+	/*
+	 * We never look back, and unless told so the executor keeps every row.  It
+	 * is cheaper to tell it, and for it to drop rows, a few at a time.
+	 */
+	if (++partition->rows % ROWS_PER_MARK == 0)
+		WinSetMarkPosition(window, WinGetCurrentPosition(window));
 	if (unlikely(partition->runner == NULL))
 		return NULL;
 

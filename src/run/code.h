@@ -3,8 +3,9 @@
  *		The instructions of a program.
  *
  * An operand is a byte offset: into the run's registers if it is below
- * program->register_bytes, and else into the program's slots.  Each
- *instruction names its successor, so there are no jumps.  The rule
+ * program->register_bytes, and else into the program's slots.  Code is made
+ * backwards, so an instruction that does not branch is followed by the one
+ * before it in the array.  The rule
  *
  *		when value > high then set peak = greatest(peak, value) goto alarm
  *
@@ -43,10 +44,15 @@ typedef enum SrtOpcode
 	SRT_MOVE, /* other = a */
 	SRT_EMIT, /* a, under "label", or the row's own if that is NULL */
 	SRT_DONE, /* rule number b has fired, and the state is now a */
+	SRT_JUMP, /* to "next" */
 	SRT_STUCK,
 	SRT_CHOOSE, /* the action at "other" is a choice */
 	SRT_DECIDE	/* go on to "next" only if the group gave no choices */
 } SrtOpcode;
+
+#define srt_falls_through(opcode)                                             \
+	(((opcode) >= SRT_ADD_INT && (opcode) <= SRT_EMIT) ||                     \
+	 (opcode) == SRT_CHOOSE)
 
 /*
  * A chain is a series of label tests, each the "other" of the one before.  Any

@@ -43,6 +43,10 @@ add_instruction(Compiler *compiler, SrtInstruction instruction)
 {
 	SrtProgram *program = compiler->program;
 
+	if (srt_falls_through(instruction.opcode) &&
+		instruction.next != compiler->ncode - 1)
+		add_instruction(compiler, (SrtInstruction){.opcode = SRT_JUMP,
+												   .next = instruction.next});
 	if (compiler->ncode == compiler->max_code)
 	{
 		compiler->max_code *= 2;
@@ -329,9 +333,14 @@ static int
 compile_choice(Compiler *compiler, const SrtMachineState *state, int first,
 			   int last, int otherwise)
 {
-	int after = add_instruction(
+	int *actions = palloc((last - first + 1) * sizeof(int));
+	int after;
+	int next;
+
+	for (int rule = last; rule >= first; rule--)
+		actions[rule - first] = compile_action(compiler, state, rule);
+	after = next = add_instruction(
 		compiler, (SrtInstruction){.opcode = SRT_DECIDE, .next = otherwise});
-	int next = after;
 
 	compiler->max_choices = Max(compiler->max_choices, last - first + 1);
 	for (int rule = last; rule >= first; rule--)
@@ -339,7 +348,7 @@ compile_choice(Compiler *compiler, const SrtMachineState *state, int first,
 		const SrtTerm *guard = state->transitions[rule].guard;
 		SrtInstruction choose = {.opcode = SRT_CHOOSE, .next = next};
 
-		choose.other = compile_action(compiler, state, rule);
+		choose.other = actions[rule - first];
 		next = add_instruction(compiler, choose);
 
 		/* Rules that share a guard test it once. */

@@ -71,6 +71,7 @@ srt_execute(const SrtRunner *runner, SrtConfig *run, int at, const SrtRow *row,
 	char *registers = (char *) run->registers;
 	char *slots = (char *) program->slots;
 	int boundary = program->register_bytes;
+	const SrtInstruction *step = &code[at];
 	int nchoices = 0;
 
 #define OPERAND(offset)                                                       \
@@ -78,7 +79,6 @@ srt_execute(const SrtRunner *runner, SrtConfig *run, int at, const SrtRow *row,
 
 	for (;;)
 	{
-		const SrtInstruction *step = &code[at];
 		const SrtValue *a;
 		const SrtValue *b;
 		SrtValue *result;
@@ -89,41 +89,44 @@ srt_execute(const SrtRunner *runner, SrtConfig *run, int at, const SrtRow *row,
 			case SRT_TEST_INT:
 				a = OPERAND(step->a);
 				b = OPERAND(step->b);
-				at = !a->isnull && !b->isnull &&
-							 (step->outcomes &
-							  srt_outcome(a->i<b->i, a->i> b->i)) ?
-						 step->next :
-						 step->other;
+				step = &code[!a->isnull && !b->isnull &&
+									 (step->outcomes &
+									  srt_outcome(a->i<b->i, a->i> b->i)) ?
+								 step->next :
+								 step->other];
 				continue;
 			case SRT_TEST_FLOAT:
 				a = OPERAND(step->a);
 				b = OPERAND(step->b);
-				at = !a->isnull && !b->isnull &&
-							 (step->outcomes &
-							  srt_outcome(float8_lt(a->f, b->f),
-										  float8_gt(a->f, b->f))) ?
-						 step->next :
-						 step->other;
+				step = &code[!a->isnull && !b->isnull &&
+									 (step->outcomes &
+									  srt_outcome(float8_lt(a->f, b->f),
+												  float8_gt(a->f, b->f))) ?
+								 step->next :
+								 step->other];
 				continue;
 			case SRT_TEST_ANY:
 				a = OPERAND(step->a);
 				b = OPERAND(step->b);
-				at = !a->isnull && !b->isnull &&
-							 (step->outcomes &
-							  srt_compare_outcome(program->domain, step->type,
-												  a, b)) ?
-						 step->next :
-						 step->other;
+				step = &code[!a->isnull && !b->isnull &&
+									 (step->outcomes &
+									  srt_compare_outcome(program->domain,
+														  step->type, a, b)) ?
+								 step->next :
+								 step->other];
 				continue;
 			case SRT_TEST_NULL:
-				at = OPERAND(step->a)->isnull ? step->next : step->other;
+				step =
+					&code[OPERAND(step->a)->isnull ? step->next : step->other];
 				continue;
 			case SRT_TEST_LABEL:
-				at = srt_test_has_label(step->test, label) ? step->next :
-															 step->other;
+				step =
+					&code[srt_test_has_label(step->test, label) ? step->next :
+																  step->other];
 				continue;
 			case SRT_SWITCH_LABEL:
-				at = srt_switch_target(step->chain, at, label);
+				step = &code[srt_switch_target(step->chain,
+											   (int) (step - code), label)];
 				continue;
 
 			case SRT_ADD_INT:
@@ -181,6 +184,9 @@ srt_execute(const SrtRunner *runner, SrtConfig *run, int at, const SrtRow *row,
 			case SRT_DONE:
 				run->state = step->a;
 				return step->b;
+			case SRT_JUMP:
+				step = &code[step->next];
+				continue;
 			case SRT_STUCK:
 				return SRT_NO_RULE;
 
@@ -189,18 +195,21 @@ srt_execute(const SrtRunner *runner, SrtConfig *run, int at, const SrtRow *row,
 				break;
 			case SRT_DECIDE:
 				if (nchoices == 0)
-					break;
+				{
+					step = &code[step->next];
+					continue;
+				}
 				if (nchoices > 1)
 				{
 					program->nchoices = nchoices;
 					return SRT_SEVERAL_RULES;
 				}
-				at = program->choices[0];
+				step = &code[program->choices[0]];
 				continue;
 			default:
 				pg_unreachable();
 		}
-		at = step->next;
+		step--;
 	}
 #undef OPERAND
 }

@@ -215,7 +215,9 @@ srt_follow_moves(SrtRunner *runner, const SrtMove *moves, int nmoves,
 		elog(ERROR, "no move to follow");
 	if (configs == NULL)
 	{
-		clear_runs(runner, 1);
+		if (runner->program->domain->by_reference)
+			clear_runs(runner, 1);
+		runner->nruns = 0;
 		add_run(runner, first->after);
 	}
 	else

@@ -93,35 +93,38 @@ after_of(const SrtProgram *program, int move)
 	return (SrtConfig *) (program->afters + move * program->config_size);
 }
 
+static pg_noinline void
+make_room_for_moves(SrtProgram *program, int count)
+{
+	Size each = sizeof(SrtMove) + program->config_size;
+	int wanted = Min(Max(2 * count, 2), (int) (MAX_MOVE_BYTES / each));
+	SrtMove *moves;
+
+	srt_check_limit("bytes of choices for one row",
+					(int64) ((count + 1) * each), MAX_MOVE_BYTES);
+	moves = MemoryContextAlloc(program->mcxt, wanted * each);
+	if (count > 0)
+	{
+		memcpy(moves, program->moves, count * sizeof(SrtMove));
+		memcpy(moves + wanted, program->afters, count * program->config_size);
+		pfree(program->moves);
+	}
+	program->moves = moves;
+	program->afters = (char *) (moves + wanted);
+	program->max_moves = wanted;
+	for (int i = 0; i < wanted; i++)
+		moves[i].after = after_of(program, i);
+}
+
 /* Makes move number "count" that of a run which stays as it is. */
-static inline SrtMove *
+static pg_attribute_always_inline SrtMove *
 begin_move(const SrtRunner *runner, int count, int run)
 {
 	SrtProgram *program = runner->program;
 	SrtMove *move;
 
 	if (unlikely(count == program->max_moves))
-	{
-		Size each = sizeof(SrtMove) + program->config_size;
-		int wanted = Min(Max(2 * count, 2), (int) (MAX_MOVE_BYTES / each));
-		SrtMove *moves;
-
-		srt_check_limit("bytes of choices for one row",
-						(int64) ((count + 1) * each), MAX_MOVE_BYTES);
-		moves = MemoryContextAlloc(program->mcxt, wanted * each);
-		if (count > 0)
-		{
-			memcpy(moves, program->moves, count * sizeof(SrtMove));
-			memcpy(moves + wanted, program->afters,
-				   count * program->config_size);
-			pfree(program->moves);
-		}
-		program->moves = moves;
-		program->afters = (char *) (moves + wanted);
-		program->max_moves = wanted;
-		for (int i = 0; i < wanted; i++)
-			moves[i].after = after_of(program, i);
-	}
+		make_room_for_moves(program, count);
 	move = &program->moves[count];
 	move->run = run;
 	move->rule = -1;
@@ -131,34 +134,35 @@ begin_move(const SrtRunner *runner, int count, int run)
 	return move;
 }
 
-/* Appends the moves of one run to the "count" so far, and returns the total.
+/*
+ * Appends the moves of one run to the "count" so far, and returns the total.
+ * "chosen" says that its guards have been tried already, and gave a choice.
  */
-static int
+static inline int
 list_run(const SrtRunner *runner, int run, const SrtRow *row, int label,
-		 int count)
+		 bool chosen, int count)
 {
 	SrtProgram *program = runner->program;
 	int state = srt_runner_run(runner, run)->state;
-	int at = program->entry[state];
+	const SrtTransition *rules = program->machine->states[state].transitions;
 
-	program->nchoices = 0;
-	for (int choice = 0;; choice++)
+	if (!chosen)
+		program->nchoices = 0;
+	for (int choice = chosen ? 0 : -1; choice < program->nchoices; choice++)
 	{
 		SrtMove *move = begin_move(runner, count, run);
+		int at = choice < 0 ? program->entry[state] : program->choices[choice];
 
+		CHECK_FOR_INTERRUPTS();
 		move->rule =
 			srt_execute(runner, move->after, at, row, label, &move->output);
 		if (move->rule >= 0)
 		{
-			move->weight =
-				program->machine->states[state].transitions[move->rule].weight;
+			move->weight = rules[move->rule].weight;
 			count++;
 		}
-		if (choice >= program->nchoices)
-			return count;
-		CHECK_FOR_INTERRUPTS();
-		at = program->choices[choice];
 	}
+	return count;
 }
 
 static void
@@ -197,7 +201,7 @@ detach_moves(const SrtRunner *runner, int count)
 }
 
 static int
-list_moves(SrtRunner *runner, const SrtRow *row, int label)
+list_moves(SrtRunner *runner, const SrtRow *row, int label, bool chosen)
 {
 	int count = 0;
 
@@ -209,7 +213,7 @@ list_moves(SrtRunner *runner, const SrtRow *row, int label)
 		if (label == PASSED_OVER)
 			begin_move(runner, count++, run);
 		else
-			count = list_run(runner, run, row, label, count);
+			count = list_run(runner, run, row, label, chosen, count);
 	}
 	if (runner->program->domain->by_reference)
 		detach_moves(runner, count);
@@ -224,7 +228,7 @@ srt_list_moves(SrtRunner *runner, const SrtRow *row, SrtMove **moves)
 
 	if (srt_type_is_array(runner->program->domain->type) && !row->value.isnull)
 		check_width(runner, &row->value);
-	count = list_moves(runner, row, label);
+	count = list_moves(runner, row, label, false);
 	*moves = runner->program->moves;
 	return count;
 }
@@ -258,12 +262,15 @@ draw(SrtRunner *runner, const SrtMove *moves, int count)
 	return moves;
 }
 
+/* For several runs, or for one that srt_execute() has just given a choice. */
 static pg_noinline bool
 step_all(SrtRunner *runner, const SrtRow *row, int label, SrtOutput *output)
 {
 	SrtProgram *program = runner->program;
-	int count = list_moves(runner, row, label);
+	int count = list_moves(runner, row, label, runner->nruns == 1);
 	const SrtMove *moves = program->moves;
+	const SrtOutput *drawn = NULL;
+	const SrtMove *first;
 	int other = 1;
 
 	if (count == 0)
@@ -271,19 +278,16 @@ step_all(SrtRunner *runner, const SrtRow *row, int label, SrtOutput *output)
 	while (other < count && srt_output_order(program->domain, &moves[0].output,
 											 &moves[other].output) == 0)
 		other++;
-	if (other == count)
+	if (other < count)
 	{
-		*output = moves[0].output;
-		srt_follow_moves(runner, moves, count, NULL);
-		return true;
+		if (!program->def->has_seed)
+			srt_report_disagreement(runner, &moves[0].output,
+									&moves[other].output);
+		drawn = &draw(runner, moves, count)->output;
 	}
-
-	if (!program->def->has_seed)
-		srt_report_disagreement(runner, &moves[0].output,
-								&moves[other].output);
-	*output = srt_follow_moves(runner, moves, count,
-							   &draw(runner, moves, count)->output)
-				  ->output;
+	first = srt_follow_moves(runner, moves, count, drawn);
+	output->label = first->output.label;
+	srt_value_assign(&output->value, &first->output.value);
 	return true;
 }
 
