@@ -127,6 +127,7 @@ srt_bind_params(const SrtDef *def, Datum params)
 	SrtNames names = {0};
 	JsonbIterator *iterator = JsonbIteratorInit(&object->root);
 	JsonbValue json;
+	int64 bytes = 0;
 	ListCell *cell;
 
 	if (JsonbIteratorNext(&iterator, &json, true) != WJB_BEGIN_OBJECT)
@@ -163,6 +164,11 @@ srt_bind_params(const SrtDef *def, Datum params)
 		constant->literal = literal_from_json(
 			name, &json, srt_def_const(def, number)->literal.kind);
 		lfirst(list_nth_cell(bound->consts, number)) = constant;
+
+		/* A short JSON number, such as 1e100000, can have a long text. */
+		if (constant->literal.text != NULL)
+			bytes += (int64) strlen(constant->literal.text);
+		srt_check_limit("bytes of text", bytes, SRT_MAX_TEXT);
 	}
 	return bound;
 }

@@ -10,6 +10,9 @@
 
 #include "pg/registers.h"
 
+/* Each register may hold the same long constant. */
+#define MAX_JSON_BYTES (64 * 1024 * 1024)
+
 static void
 append_number(StringInfo json, const char *text)
 {
@@ -57,6 +60,7 @@ append_value(StringInfo json, SrtDomain *domain, SrtType type, SrtValue value,
 static void
 append_key(StringInfo json, const SrtDef *def, int reg)
 {
+	srt_check_limit("bytes of registers as JSON", json->len, MAX_JSON_BYTES);
 	appendStringInfoString(json, reg > 0 ? "," : "");
 	escape_json(json, srt_def_register(def, reg)->name);
 	appendStringInfoChar(json, ':');

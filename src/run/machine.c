@@ -123,6 +123,7 @@ srt_machine(const SrtDef *def, SrtDomain *domain)
 	SrtTyper typer;
 	ListCell *cell;
 
+	srt_renew_allowance(domain);
 	machine->def = def;
 	machine->domain = domain;
 	machine->width = check_declared(def, domain);

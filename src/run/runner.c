@@ -35,6 +35,7 @@ clear_runs(SrtRunner *runner, int count)
 {
 	const SrtProgram *program = runner->program;
 
+	srt_renew_allowance(program->domain);
 	for (int run = 0; program->domain->by_reference && run < runner->nruns;
 		 run++)
 		for (int i = 0; i < program->machine->nregisters; i++)

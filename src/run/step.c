@@ -226,6 +226,7 @@ srt_list_moves(SrtRunner *runner, const SrtRow *row, SrtMove **moves)
 	int label = admit(runner, row);
 	int count;
 
+	srt_renew_allowance(runner->program->domain);
 	if (srt_type_is_array(runner->program->domain->type) && !row->value.isnull)
 		check_width(runner, &row->value);
 	count = list_moves(runner, row, label, false);
@@ -335,6 +336,7 @@ srt_step(SrtRunner *runner, const SrtRow *row, SrtOutput *output)
 	clear_output(output);
 	if (by_reference)
 	{
+		srt_renew_allowance(program->domain);
 		if (srt_type_is_array(program->domain->type) && !row->value.isnull)
 			check_width(runner, &row->value);
 		srt_config_assign(program, program->before, run);
