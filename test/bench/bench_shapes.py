@@ -38,6 +38,18 @@ def on_floored(db: Any) -> list[Pair]:
         "srt_agg OVER": FLOORED.srt("srt_agg")})
 
 
+def without_window(db: Any) -> list[Pair]:
+    """What is saved when the rows do not pass through WindowAgg."""
+    queries = {
+        "srt_value, one stream": ALARM.srt(),
+        "srt_query, one stream": f"""
+            SELECT ts, value AS o FROM srt_query($${ALARM.definition}$$,
+                'SELECT ts, v AS value FROM alarm ORDER BY ts')
+            AS t (ts bigint, value bigint)"""}
+    check_same(db, queries)
+    return against_first(db, queries)
+
+
 def on_numeric(db: Any) -> list[Pair]:
     total = replace(
         FLOORED, name="cents", type="numeric(12, 2)",
@@ -173,7 +185,7 @@ def main(db: Any) -> None:
                % ", ".join(f"'event {i}'" for i in range(300)))
     pairs = (on_floored(db) + on_numeric(db) + on_labels(db, "text")
              + on_labels(db, "event") + on_partitions(db) + on_keys(db)
-             + on_growth(db, ALARM))
+             + without_window(db) + on_growth(db, ALARM))
     measure.print_table("Shapes of definitions and queries",
                         ["case", "against", "ratio"], pairs)
     print("\nsrt_query with a million keys and two registers: "
