@@ -3,12 +3,13 @@
 import functools
 import json
 import random
+from collections import Counter
 
 import naive
 from cases import Case, PropertyTest, in_every_domain, pairs, random_generator
 from generate import quote
 from naive.machine import SKIP, distinct, same_config
-from naive.values import compare, same
+from naive.values import compare, order, same
 
 
 def the_state(configs, number):
@@ -116,9 +117,11 @@ class Agreement(PropertyTest):
         # Hashing interleaves the groups.
         self.assertAgrees(case, latest, self.select(case, """
             SET LOCAL enable_sort = off; SET LOCAL jit = off;
-            SELECT srt_agg(%s, {row})::text
-            FROM (SELECT * FROM input ORDER BY n OFFSET 0) ordered
-            GROUP BY key ORDER BY key"""))
+            WITH groups AS MATERIALIZED (
+                SELECT key, srt_agg(%s, {row})
+                FROM (SELECT * FROM input ORDER BY n OFFSET 0) ordered
+                GROUP BY key)
+            SELECT srt_agg::text FROM groups ORDER BY key"""))
 
     def check_frames(self, case):
         for preceding in "UNBOUNDED", 2:
@@ -163,18 +166,21 @@ class Agreement(PropertyTest):
             rows))
 
     def check_outputs(self, case, rows):
-        def spelt(outputs):
-            return [(label, case.shown(value)) for label, value in outputs]
+        def summary(outputs):
+            # Of outputs that are equal, as 1 and 1.0 are, either may be shown.
+            return [Counter(
+                tuple((label, order(value)) for label, value in output)
+                for output in outputs)]
 
         def actual():
             found = self.db.rows(case.format(
                 "SELECT labels, vals::text[] FROM srt_outputs(%s, {arrays})",
                 rows), case.text)
-            return sorted((spelt(zip(*row)) for row in found), key=repr)
+            return summary(zip(labels, map(case.domain.read, vals))
+                           for labels, vals in found)
 
         def expected():
-            return sorted(map(spelt, case.machine.outputs(pairs(rows))),
-                          key=repr)
+            return summary(case.machine.outputs(pairs(rows)))
 
         self.assertAgrees(case, [expected], actual)
         try:

@@ -110,7 +110,8 @@ class Domain:
         if self.family in ("integer", "numeric", "float"):
             if kind == "interval":
                 raise Error("42804", f"an interval in {self.name}")
-            return self.parse(text)
+            # As in SQL, the number -0 is 0 even as a float.
+            return self.parse(text.lstrip("-") if Decimal(text) == 0 else text)
         if kind == "number":
             return read_integer(text)
         interval = read_interval(text)
