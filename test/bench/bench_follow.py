@@ -131,8 +131,7 @@ def bulk(db):
             ("in time order, primary key", in_order, {"key": True}),
             ("in time order, all integers", integers,
              {"ts": "bigint", "temp": "int"}),
-            ("shuffled", shuffled, {}),
-            ("shuffled, primary key", shuffled, {"key": True})]:
+            ("shuffled", shuffled, {})]:
         pairs = [(copy(path, shape, False), copy(path, shape, True))
                  for _ in range(measure.REPEATS)]
         plain, attached = map(statistics.median, zip(*pairs))
