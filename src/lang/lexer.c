@@ -460,6 +460,11 @@ srt_lexer_init(SrtLexer *lexer, const char *source, const char *subject,
 		.reserved = reserved,
 		.position = (int) (after_byte_order_mark(source) - source),
 	};
+
+	/* Only an encoding of single bytes lets these marks get this far. */
+	if (begins(source, "\xFF\xFE") || begins(source, "\xFE\xFF"))
+		fail(lexer, source, "The text begins with UTF-16's byte-order mark.",
+			 "Save the file as UTF-8.");
 	srt_lexer_take(lexer);
 }
 

@@ -37,8 +37,10 @@ static void
 put(StringInfo out, const char *text)
 {
 	appendStringInfoString(out, text);
-	if (out->len > SRT_MAX_TEXT)
-		srt_check_limit("bytes of text", out->len, SRT_MAX_TEXT);
+
+	/* The last line break will be dropped. */
+	if (out->len - 1 > SRT_MAX_TEXT)
+		srt_check_limit("bytes of text", out->len - 1, SRT_MAX_TEXT);
 }
 
 static void
