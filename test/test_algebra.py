@@ -123,6 +123,8 @@ class Random(Combining):
         alive = collections.Counter()
         for seed, operation in itertools.product(range(COUNT), OPERATIONS):
             a, b, generator = random_pair(seed, name)
+            if not (self.is_valid(a, domain) and self.is_valid(b, domain)):
+                continue
             # Unrelated machines seldom agree for long.
             if operation == "intersect" and seed % 2:
                 b = a if seed % 4 == 1 else self.either(a, b, name)
@@ -130,6 +132,14 @@ class Random(Combining):
             with self.subTest(seed=seed, operation=operation):
                 alive[operation] += self.check(operation, a, b, name, inputs)
         self.assertGreater(min(alive[op] for op in OPERATIONS), COUNT, alive)
+
+    def is_valid(self, text, domain):
+        """A random definition may overflow a constant or mistype a start."""
+        try:
+            return bool(self.outputs(text, domain, []))
+        except (psycopg2.errors.DatatypeMismatch,
+                psycopg2.errors.NumericValueOutOfRange):
+            return False
 
     def either(self, a, b, domain):
         if is_refused(*(naive.Machine(text, domain) for text in (a, b))):

@@ -56,7 +56,7 @@ class Named(Generator):
         self.names = dict.fromkeys(self.register_names, "value")
         yield f"const low = 0, high = {self.pick([1, 2, 3, 4])}"
 
-    def literal(self, kind):
+    def literal(self, kind, **_):
         if self.declaring:
             return self.pick(["0", "0", "1", "2"])
         return self.pick(["low", "high"])

@@ -208,7 +208,7 @@ srt_def_dot(const SrtDef *def)
 	appendStringInfoString(
 		&out,
 		"digraph srt {\n"
-		"    graph [rankdir=LR, nodesep=0.7, pad=0.2, fontname=\"Helvetica\", fontsize=11];\n"
+		"    graph [rankdir=LR, nodesep=0.4, pad=0.2, fontname=\"Helvetica\", fontsize=11];\n"
 		"    node [shape=box, style=rounded, fontname=\"Helvetica\"];\n"
 		"    edge [fontname=\"Helvetica\", fontsize=11];\n");
 	if (declarations != NIL)
@@ -234,6 +234,13 @@ srt_def_dot(const SrtDef *def)
 	return out.data;
 }
 
+/* A letter, a digit, or part of a character outside ASCII. */
+static bool
+is_plain(char c)
+{
+	return IS_HIGHBIT_SET(c) || isalnum((unsigned char) c);
+}
+
 /*
  * Mermaid reads Markdown, HTML and its own directives out of a label, so only
  * characters that mean nothing in any of them are left as they are.  So is an
@@ -245,8 +252,7 @@ mermaid_text(StringInfo out, const char *text)
 {
 	for (const char *c = text; *c != '\0'; c++)
 	{
-		bool in_word = c > text && isalnum((unsigned char) c[-1]) &&
-					   isalnum((unsigned char) c[1]);
+		bool in_word = c > text && is_plain(c[-1]) && is_plain(c[1]);
 
 		if (*c == '\n')
 			appendStringInfoString(out, "<br>");
@@ -255,8 +261,7 @@ mermaid_text(StringInfo out, const char *text)
 		else if (*c == ' ' && c - text >= 9 &&
 				 pg_strncasecmp(c - 9, "direction", 9) == 0)
 			appendStringInfoString(out, "#32;");
-		else if (IS_HIGHBIT_SET(*c) || isalnum((unsigned char) *c) ||
-				 strchr(" ,'=+-()", *c) != NULL ||
+		else if (is_plain(*c) || strchr(" ,'=+-()", *c) != NULL ||
 				 (in_word && strchr("_.", *c) != NULL))
 			appendStringInfoChar(out, *c);
 		else

@@ -221,20 +221,18 @@ simplify_choice(SrtDraft *draft, List *group)
 }
 
 void
-srt_draft_add(SrtDraft *draft, List *group)
+srt_draft_add(SrtDraft *draft, List *rules)
 {
 	SrtPool *pool = draft->pool;
-	SrtExpr *shared = NULL; /* the guard of every rule, if they have but one */
+	List *group = NIL;
+	SrtExpr *shared; /* the guard of every rule, if they have but one */
 	ListCell *cell;
 
-	foreach(cell, group)
-	{
-		SrtRule *rule = lfirst(cell);
-
-		if (!srt_draft_allows(draft, rule->guard, pool->always))
-			lfirst(cell) = NULL;
-	}
-	group = list_difference_ptr(group, list_make1(NULL));
+	foreach(cell, rules)
+		if (srt_draft_allows(draft, ((SrtRule *) lfirst(cell))->guard,
+							 pool->always))
+			group = lappend(group, lfirst(cell));
+	list_free(rules);
 	if (group == NIL)
 		return;
 

@@ -170,8 +170,9 @@ intern(SrtPool *pool, SrtNode model)
 
 	node->size = expr->literal.text ? (int64) strlen(expr->literal.text) : 1;
 	node->can_overflow = is_arithmetic(expr->kind);
-	node->is_integer = expr->literal.kind == SRT_LITERAL_NUMBER ?
-						   strpbrk(expr->literal.text, ".e") == NULL :
+	node->is_integer = expr->literal.text != NULL ?
+						   expr->literal.kind == SRT_LITERAL_NUMBER &&
+							   strpbrk(expr->literal.text, ".e") == NULL :
 						   expr->args != NIL;
 	foreach(cell, expr->labels)
 		node->size += (int64) strlen(lfirst(cell)) + 2;
@@ -228,6 +229,14 @@ srt_pool_compare(SrtPool *pool, SrtExpr *left, int outcomes, SrtExpr *right)
 {
 	if (left == pool->null || right == pool->null)
 		return pool->never;
+	if (srt_node(left)->has_magnitude && srt_node(right)->has_magnitude)
+	{
+		double x = srt_node(left)->magnitude;
+		double y = srt_node(right)->magnitude;
+		int outcome = x < y ? SRT_LT : x > y ? SRT_GT : SRT_EQ;
+
+		return outcomes & outcome ? pool->always : pool->never;
+	}
 	return intern(pool, (SrtNode){.expr = {.kind = SRT_EXPR_COMPARE,
 										   .args = list_make2(left, right),
 										   .outcomes = outcomes}});
@@ -360,16 +369,21 @@ srt_pool_like(SrtPool *pool, const SrtExpr *model, List *args)
 		case SRT_EXPR_OR:
 			return srt_pool_junction(pool, model->kind, args);
 		case SRT_EXPR_COMPARE:
-			return srt_pool_compare(pool, linitial(args), model->outcomes,
+			test = srt_pool_compare(pool, linitial(args), model->outcomes,
 									lsecond(args));
+			break;
 		case SRT_EXPR_IS_NULL:
 			test = srt_node(linitial(args))->if_null;
-			return model->negated ? srt_pool_untrue(pool, test) : test;
+			if (model->negated)
+				test = srt_pool_untrue(pool, test);
+			break;
 		default:
 			Assert(model->kind >= SRT_EXPR_NEGATE &&
 				   model->kind < SRT_EXPR_AND);
 			return operation(pool, model->kind, args);
 	}
+	list_free(args);
+	return test;
 }
 
 /* The guard that is true just when this one is false or NULL. */
@@ -404,7 +418,7 @@ srt_pool_untrue(SrtPool *pool, SrtExpr *guard)
 SrtExpr *
 srt_pool_substitute(SrtPool *pool, SrtExpr *expr, const SrtBindings *bindings)
 {
-	List *args = NIL;
+	List *args;
 	ListCell *cell;
 
 	check_stack_depth();
@@ -427,8 +441,8 @@ srt_pool_substitute(SrtPool *pool, SrtExpr *expr, const SrtBindings *bindings)
 	}
 	if (expr->args == NIL)
 		return expr;
-	foreach(cell, expr->args)
-		args =
-			lappend(args, srt_pool_substitute(pool, lfirst(cell), bindings));
+	args = list_copy(expr->args);
+	foreach(cell, args)
+		lfirst(cell) = srt_pool_substitute(pool, lfirst(cell), bindings);
 	return srt_pool_like(pool, expr, args);
 }

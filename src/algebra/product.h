@@ -70,8 +70,8 @@ extern SrtExpr *srt_group_guard(SrtPool *pool, List *group);
 /* False if a rule with both these guards could not fire after those so far. */
 extern bool srt_draft_allows(SrtDraft *draft, SrtExpr *guard, SrtExpr *other);
 
-/* Adds a group, less what cannot matter.  Keeps the rules and changes them. */
-extern void srt_draft_add(SrtDraft *draft, List *group);
+/* Adds a group, less what cannot matter.  Takes over the list and rules. */
+extern void srt_draft_add(SrtDraft *draft, List *rules);
 extern void srt_draft_finish(SrtDraft *draft);
 
 /* Which variables may be NULL after a rule of the group with that number? */
