@@ -267,10 +267,11 @@ srt_pool_junction(SrtPool *pool, SrtExprKind kind, List *args)
 	SrtExpr *result = list_member_ptr(args, decisive) ? decisive : NULL;
 	uint64 mark = ++pool->marks;
 	List *flat = NIL;
+	ListCell *cell;
 
-	for (int i = 0; result == NULL && i < list_length(args); i++)
+	foreach(cell, result == NULL ? args : NIL)
 	{
-		SrtExpr *arg = list_nth(args, i);
+		SrtExpr *arg = lfirst(cell);
 		int nparts = arg->kind == kind ? list_length(arg->args) : 1;
 
 		srt_pool_charge(pool, nparts);
@@ -287,7 +288,7 @@ srt_pool_junction(SrtPool *pool, SrtExprKind kind, List *args)
 	list_free(args);
 	if (result != NULL)
 		return result;
-	if (list_length(flat) != 1)
+	if (flat == NIL || list_length(flat) > 1)
 		return intern(pool, (SrtNode){.expr = {.kind = kind, .args = flat}});
 	result = linitial(flat);
 	list_free(flat);
