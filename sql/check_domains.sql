@@ -62,6 +62,13 @@ SELECT holds, vals FROM srt_check_reactive('domain real; when value < 0.7 then s
 SELECT * FROM srt_check_reactive('when 3 * value <> 1 then skip');
 SELECT * FROM srt_check_reactive('domain bigint; when value + 9223372036854775807 <= 9223372036854775807 then skip');
 
+SELECT type, gap, (srt_check_reactive(pg_temp.over(type, 'when not (' || gap || ') then skip'))).vals
+FROM (VALUES ('bigint[2]', $$value = '{0,5000000000}'$$),
+             ('bigint[2]', $$value + value = '{4,5000000000}'$$),
+             ('bigint[2]', $$value > '{1,9223372036854775807}'$$),
+             ('smallint[3]', $$value < '{0,0,-32768}'$$),
+             ('smallint[2]', $$value > '{32767,32767}'$$)) AS v (type, gap);
+
 -- Of any other type, a proof knows only that it is ordered.
 CREATE TYPE check_size AS ENUM ('small', 'medium', 'large');
 SELECT type, srt_is_equivalent(

@@ -54,6 +54,16 @@ srt_decimal_is_finite(Numeric number)
 }
 
 int
+srt_decimal_digits(Numeric number)
+{
+	char *text = srt_decimal_print(number);
+	int digits = strcspn(text + strspn(text, "-"), ".");
+
+	pfree(text);
+	return digits;
+}
+
+int
 srt_decimal_places(Numeric number)
 {
 	return DatumGetInt32(

@@ -22,7 +22,7 @@
 /* Between two ranks: more numbers than any input can have rows. */
 #define ENDLESS_GAP ((SrtWhole) 1 << 72)
 
-#define ARRAY_BASE 1000000
+#define SPARE_DIGITS 5
 
 typedef struct Survey
 {
@@ -327,9 +327,9 @@ ranked(SrtWork *work, SrtScale *scale)
 	return scale;
 }
 
-/* Finds the most decimal places that a constant has.  False for a NaN. */
+/* Finds the most digits on each side of a point.  False for a NaN element. */
 static bool
-count_decimals(SrtWork *work, SrtScale *scale)
+count_digits(SrtWork *work, SrtScale *scale)
 {
 	for (int i = 0; i < scale->nconstants && !work->failed; i++)
 	{
@@ -341,28 +341,31 @@ count_decimals(SrtWork *work, SrtScale *scale)
 				return false;
 			scale->decimals =
 				Max(scale->decimals, srt_decimal_places(elements[j]));
+			if (j > 0)
+				scale->digits =
+					Max(scale->digits, srt_decimal_digits(elements[j]));
 		}
 	}
 	return true;
 }
 
 /*
- * False if the numbers would be too large.  No base is large enough for every
- * input, so the scale is faithful only if no constant needs one.
+ * False if the numbers would be too large.  Each element of an array gets
+ * "spare" more digits than a constant needs.  None are enough for every input,
+ * so the scale is faithful only if constants have nothing but a last element.
  */
 static bool
-make_decimal(SrtWork *work, SrtScale *scale, int array_base)
+make_decimal(SrtWork *work, SrtScale *scale, int spare)
 {
 	const SrtWhole limit = (SrtWhole) 1 << 90;
-	SrtWhole base;
+	Numeric one = int64_to_numeric(1);
 
 	scale->method = SRT_SCALE_DECIMAL;
 	scale->faithful = true;
 	scale->opaque = false;
 	scale->grain = scale->domain->type == SRT_INT_ARRAY ? 1 : SRT_DENSE;
-	scale->base = scale->width > 1 ? array_base : 1;
-	if (!srt_decimal_to_whole(int64_to_numeric(scale->base), scale->decimals,
-							  &base))
+	if (!srt_decimal_to_whole(one, scale->decimals + scale->digits + spare,
+							  &scale->base))
 		return false;
 
 	for (int i = 0; i < scale->nconstants && !work->failed; i++)
@@ -375,11 +378,11 @@ make_decimal(SrtWork *work, SrtScale *scale, int array_base)
 			SrtWhole digit;
 
 			if (!srt_decimal_to_whole(elements[j], scale->decimals, &digit) ||
-				srt_whole_abs(number) > limit / base)
+				srt_whole_abs(number) > limit / scale->base)
 				return false;
 			if (number != 0)
 				scale->faithful = false;
-			number = number * base + digit;
+			number = number * scale->base + digit;
 		}
 		scale->numbers[i] = number;
 	}
@@ -464,9 +467,9 @@ srt_proof_scale(SrtWork *work, List *machines, int width)
 	srt_zero(scale->domain, survey.type, zero);
 	survey.constants = lappend(survey.constants, zero);
 	set_constants(work, scale, survey.constants);
-	if (!count_decimals(work, scale))
+	if (!count_digits(work, scale))
 		return ranked(work, scale);
-	if (make_decimal(work, scale, ARRAY_BASE) && scale->faithful &&
+	if (make_decimal(work, scale, 0) && scale->faithful &&
 		(survey.type != SRT_FLOAT ||
 		 (!survey.arithmetic && floats_have_room(scale))))
 		return scale;
@@ -491,9 +494,9 @@ srt_witness_scale(SrtWork *work, SrtScale *proof)
 	if (proof->domain->type != SRT_OTHER)
 	{
 		scale->numbers = palloc0(scale->nconstants * sizeof(SrtWhole));
-		for (int base = ARRAY_BASE; base >= 10; base /= 10)
+		for (int spare = SPARE_DIGITS; spare > 0; spare--)
 		{
-			if (make_decimal(work, scale, base))
+			if (make_decimal(work, scale, spare))
 				return scale;
 		}
 		return ranked(work, scale);

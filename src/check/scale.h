@@ -48,7 +48,8 @@ typedef struct SrtScale
 	bool opaque;	   /* is arithmetic on values an unknown function? */
 	SrtWhole grain;	   /* of a row's value */
 	int decimals;	   /* SRT_SCALE_DECIMAL: the power of ten */
-	int base;		   /* and for arrays, the base */
+	int digits; /* the most before the point, in an array's later elements */
+	SrtWhole base; /* of those elements as digits, if not faithful */
 
 	/*
 	 * The finite constants, ascending, and the number of each.  Symbolic ones
@@ -91,7 +92,8 @@ extern bool srt_multiplier_value(const SrtScale *scale, const SrtTerm *term,
 extern Numeric *srt_decimals_of(SrtWork *work, const SrtScale *scale,
 								const SrtValue *value);
 extern bool srt_decimal_is_finite(Numeric number);
-extern int srt_decimal_places(Numeric number);
+extern int srt_decimal_digits(Numeric number); /* before the point */
+extern int srt_decimal_places(Numeric number); /* after it */
 extern int srt_decimal_compare(Numeric a, Numeric b);
 extern Numeric srt_decimal_apply(PGFunction operation, Numeric a, Numeric b);
 

@@ -286,15 +286,25 @@ srt_store_upper(SrtStore *store, const SrtForm *a, const SrtForm *b)
 	return bound;
 }
 
-bool
-srt_store_within(SrtStore *store, const SrtForm *a, const SrtForm *b,
-				 SrtBound bound)
+/* An upper bound on a - b, from the zone if that is within "enough". */
+static inline SrtBound
+upper_if_needed(SrtStore *store, const SrtForm *a, const SrtForm *b,
+				SrtBound enough)
 {
 	SrtBound upper = srt_store_quick_upper(store, a, b);
 
 	store->work->ticks += 3;
-	if (upper > bound && !zone_suffices(store, a, b))
-		upper = srt_store_upper(store, a, b);
+	if (upper <= enough || zone_suffices(store, a, b))
+		return upper;
+	return srt_store_upper(store, a, b);
+}
+
+bool
+srt_store_within(SrtStore *store, const SrtForm *a, const SrtForm *b,
+				 SrtBound bound)
+{
+	SrtBound upper = upper_if_needed(store, a, b, bound);
+
 	if (upper <= bound || upper == SRT_UNBOUNDED)
 		return upper <= bound;
 
@@ -334,8 +344,10 @@ srt_store_implies(SrtStore *store, const SrtForm *a, int outcomes,
 	if (srt_form_equal(a, b))
 		return (outcomes & SRT_EQ) != 0;
 	if (outcomes != SRT_UNEQUAL)
-		return ((outcomes & SRT_GT) || srt_store_within(store, a, b, zero)) &&
-			   ((outcomes & SRT_LT) || srt_store_within(store, b, a, zero));
+		return ((outcomes & SRT_GT) ||
+				upper_if_needed(store, a, b, zero) <= zero) &&
+			   ((outcomes & SRT_LT) ||
+				upper_if_needed(store, b, a, zero) <= zero);
 	if (!(srt_store_outcomes(store, a, b) & SRT_EQ))
 		return true;
 

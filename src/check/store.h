@@ -130,7 +130,7 @@ extern void srt_store_undo(SrtStore *store, SrtStoreMark mark);
 extern SrtBound srt_store_upper(SrtStore *store, const SrtForm *a,
 								const SrtForm *b);
 
-/* Is a - b within the bound? */
+/* Is a - b within the bound?  Both must be values, as for a grain. */
 extern bool srt_store_within(SrtStore *store, const SrtForm *a,
 							 const SrtForm *b, SrtBound bound);
 
@@ -142,7 +142,11 @@ extern int srt_store_outcomes(SrtStore *store, const SrtForm *a,
 extern bool srt_store_implies(SrtStore *store, const SrtForm *a, int outcomes,
 							  const SrtForm *b);
 
-/* The grain of a value, which is 0 if it is the constant zero. */
+/*
+ * The grain of a value, which is 0 if it is the constant zero.  Not every form
+ * is a value: where values are whole, (x + y) / 2 is one only if a register
+ * holds it.
+ */
 extern SrtWhole srt_store_grain(SrtStore *store, const SrtForm *form);
 extern SrtWhole srt_common_grain(SrtWork *work, SrtWhole a, SrtWhole b);
 

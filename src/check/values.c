@@ -109,6 +109,30 @@ direct_value(const SrtScale *scale, SrtWhole number)
 	return srt_value_print(scale->domain, scale->domain->type, &value);
 }
 
+/* Past the last array that ends in the largest integer comes the next prefix.
+ */
+static Numeric *
+carry_overflow(const SrtScale *scale, const Numeric *elements)
+{
+	Numeric *result = palloc(scale->width * sizeof(Numeric));
+	int bits = 8 * get_typlen(get_element_type(scale->domain->base));
+	SrtWhole size = (SrtWhole) 1 << bits;
+	SrtWhole carry = 0;
+
+	for (int i = scale->width - 1; i >= 0; i--)
+	{
+		SrtWhole element;
+
+		result[i] = elements[i];
+		if (!srt_decimal_to_whole(elements[i], 0, &element))
+			continue;
+		element += carry;
+		carry = i > 0 ? srt_whole_floor(element + size / 2, size) : 0;
+		result[i] = srt_decimal_from_whole(element - carry * size, 0);
+	}
+	return result;
+}
+
 static char *
 print_elements(const SrtScale *scale, const Numeric *elements)
 {
@@ -116,6 +140,8 @@ print_elements(const SrtScale *scale, const Numeric *elements)
 
 	if (!srt_type_is_array(scale->domain->type))
 		return srt_decimal_print(elements[0]);
+	if (scale->domain->type == SRT_INT_ARRAY)
+		elements = carry_overflow(scale, elements);
 	initStringInfo(&text);
 	for (int i = 0; i < scale->width; i++)
 		appendStringInfo(&text, "%c%s", i == 0 ? '{' : ',',
@@ -130,20 +156,22 @@ decimal_value(SrtWork *work, const SrtScale *scale, SrtFraction number)
 	Numeric *elements = palloc(scale->width * sizeof(Numeric));
 	int places = scale->decimals;
 	SrtWhole rest = number.numerator;
-	SrtWhole base;
 
 	for (SrtWhole power = 1; power < number.denominator; power *= 10)
 		places++;
-	for (int i = scale->width - 1; i > 0; i--)
+	for (int i = scale->width - 1; i >= 0; i--)
 	{
-		SrtWhole carry;
+		SrtWhole base = 1;
+		SrtWhole carry = 0;
 
-		base = srt_whole_multiply(work, scale->base, power_of_ten(places));
-		carry = srt_whole_floor(rest + base / 2, base);
+		if (i > 0 && !scale->faithful)
+		{
+			base = srt_whole_multiply(work, scale->base, number.denominator);
+			carry = srt_whole_floor(rest + base / 2, base);
+		}
 		elements[i] = srt_decimal_from_whole(rest - carry * base, places);
 		rest = carry;
 	}
-	elements[0] = srt_decimal_from_whole(rest, places);
 	return print_elements(scale, elements);
 }
 
@@ -234,7 +262,7 @@ fill_gap(SrtWork *work, const SrtScale *scale, int anchor, int sign, int count,
 					   next_float(scale, elements[last], sign, &previous) :
 					   print_elements(scale, elements);
 		elements[last] = srt_decimal_apply(numeric_add, elements[last], step);
-		srt_spend(work, 200 + 2 * strlen(texts[i]));
+		srt_spend(work, 400 * scale->width + 2 * strlen(texts[i]));
 	}
 }
 

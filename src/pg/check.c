@@ -33,18 +33,25 @@ with_evidence(FunctionCallInfo fcinfo, SrtVerdict verdict)
 
 /* A NULL would pass a CHECK constraint, so undecided is an error. */
 static Datum
-as_boolean(const char *property, SrtVerdict verdict)
+as_boolean(const char *property, const char *claim, SrtVerdict verdict)
 {
 	if (verdict.answer == SRT_UNDECIDED)
 		ereport(
 			ERROR,
 			(errcode(ERRCODE_SRT_UNDECIDED),
-			 errmsg("could not decide the check \"%s\"", property),
+			 errmsg("could not decide whether %s", claim),
 			 errdetail_internal("%s", verdict.reason),
 			 errhint("Call srt_check_%s() to get a verdict in place of this "
 					 "error, or pass a larger budget.",
 					 property)));
 	PG_RETURN_BOOL(verdict.answer == SRT_HOLDS);
+}
+
+static Datum
+is_included(const SrtDef *a, const SrtDef *b, int64 budget)
+{
+	return as_boolean("included", "one definition is included in the other",
+					  srt_decide_included(a, b, budget));
 }
 
 Datum
@@ -74,41 +81,40 @@ srt_check_equivalent(PG_FUNCTION_ARGS)
 Datum
 srt_is_functional(PG_FUNCTION_ARGS)
 {
-	return as_boolean("functional", srt_decide_functional(ONE_AND_BUDGET));
+	return as_boolean("functional", "the definition is functional",
+					  srt_decide_functional(ONE_AND_BUDGET));
 }
 
 Datum
 srt_is_reactive(PG_FUNCTION_ARGS)
 {
-	return as_boolean("reactive", srt_decide_reactive(ONE_AND_BUDGET));
+	return as_boolean("reactive", "the definition is reactive",
+					  srt_decide_reactive(ONE_AND_BUDGET));
 }
 
 Datum
 srt_is_included(PG_FUNCTION_ARGS)
 {
-	return as_boolean("included", srt_decide_included(TWO_AND_BUDGET));
+	return is_included(TWO_AND_BUDGET);
 }
 
 Datum
 srt_is_equivalent(PG_FUNCTION_ARGS)
 {
-	return as_boolean("equivalent", srt_decide_equivalent(TWO_AND_BUDGET));
+	return as_boolean("equivalent", "the definitions are equivalent",
+					  srt_decide_equivalent(TWO_AND_BUDGET));
 }
 
 Datum
 srt_contained(PG_FUNCTION_ARGS)
 {
-	return as_boolean("included",
-					  srt_decide_included(PG_GETARG_SRT(0), PG_GETARG_SRT(1),
-										  SRT_DEFAULT_BUDGET));
+	return is_included(PG_GETARG_SRT(0), PG_GETARG_SRT(1), SRT_DEFAULT_BUDGET);
 }
 
 Datum
 srt_contains(PG_FUNCTION_ARGS)
 {
-	return as_boolean("included",
-					  srt_decide_included(PG_GETARG_SRT(1), PG_GETARG_SRT(0),
-										  SRT_DEFAULT_BUDGET));
+	return is_included(PG_GETARG_SRT(1), PG_GETARG_SRT(0), SRT_DEFAULT_BUDGET);
 }
 
 Datum
