@@ -35,6 +35,13 @@ SELECT name, srt_is_equivalent(a::srt, b::srt) FROM (VALUES
     ('counting up or down',
      'register n = 0; when n = 999999 then set n = 0 emit value; else set n = n + 1',
      'register left = 999999; when left > 0 then set left = left - 1; else set left = 999999 emit value'),
+    ('counter beside arrays',
+     $$domain bigint[2]; register r = '{1,-1}', n = 3;
+       when r < '{2,2}' and value > '{2,2}' then set n = n + n;
+       when n > 11 then set n = n - 1, r = value emit r; else skip$$,
+     $$register r = '{1,-1}', n = 3;
+       when value > '{2,2}' and r < '{2,2}' then set n = 2 * n;
+       when n <= 11 then skip; else set n = n - 1, r = value emit value$$),
     ('huge constant',
      'register t = 0; set t = least(t + value, 1e100) emit t',
      'register t = 0; when value > 1e100 - t then set t = 1e100 emit t; else set t = t + value emit t')
@@ -94,6 +101,14 @@ SELECT rule, fires FROM srt_lint($$
     when value > value then skip;
     else set b = 2, a = b;
 $$, 10000);
+
+-- A difference that shows only after more rows than all paths can be followed for
+SELECT c.holds, cardinality(c.vals) >= 30 AS long_enough
+FROM (VALUES ($$register n = 0, a = 0, b = 0;
+              when n = 29 then emit a + b;
+              when value > 0 then set n = n + 1, a = 3 * a - b + 1;
+              else set n = n + 1, b = 2 * b + a + 1$$)) AS v (def),
+     srt_check_equivalent(def::srt, replace(def, 'emit a +', 'emit a -')::srt) AS c;
 
 -- A running total on a long path
 SELECT holds, cardinality(vals) FROM srt_check_equivalent(

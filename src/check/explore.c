@@ -12,7 +12,7 @@ typedef struct SrtAnswered
 {
 	int answer;
 	int untried;		 /* how many other answers remain */
-	int otherwise;		 /* for a test: its outcomes if it is false */
+	int otherwise;		 /* for a test: the outcomes of its other answer */
 	const SrtForm *form; /* for a test; else NULL */
 	SrtStoreMark mark;
 } SrtAnswered;
@@ -60,7 +60,7 @@ srt_explore_next(SrtExplorer *explorer)
 			continue;
 		srt_store_undo(explorer->store, last->mark);
 		last->untried--;
-		last->answer = last->form ? false : last->answer + 1;
+		last->answer = last->form ? !last->answer : last->answer + 1;
 		if (last->form == NULL ||
 			srt_store_assume(explorer->store, last->form, last->otherwise))
 		{
@@ -133,9 +133,15 @@ first_answer(SrtExplorer *explorer, const SrtForm *a, int outcomes,
 	const SrtForm *form;
 	SrtStoreMark mark;
 	SrtAnswered *entry;
+	bool answer;
 
 	if ((possible & outcomes) == 0 || (possible & ~outcomes) == 0)
 		return record(explorer, (possible & outcomes) != 0)->answer;
+
+	/* "Unequal" goes first, since what it leads to often covers the other. */
+	answer = (possible & outcomes) != SRT_EQ;
+	if (!answer)
+		outcomes = ~outcomes;
 
 	form =
 		srt_form_copy(&store->arena, srt_form_subtract(explorer->work, a, b));
@@ -143,14 +149,14 @@ first_answer(SrtExplorer *explorer, const SrtForm *a, int outcomes,
 	if (!srt_store_assume(store, form, possible & outcomes))
 	{
 		srt_store_undo(store, mark);
-		return record(explorer, false)->answer;
+		return record(explorer, !answer)->answer;
 	}
-	entry = record(explorer, true);
+	entry = record(explorer, answer);
 	entry->untried = 1;
 	entry->otherwise = possible & ~outcomes;
 	entry->form = form;
 	entry->mark = mark;
-	return true;
+	return answer;
 }
 
 bool

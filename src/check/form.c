@@ -88,6 +88,16 @@ srt_form_variable(SrtWork *work, int variable)
 	return work->variables[variable];
 }
 
+/* Brings a fraction to lowest terms, and returns its denominator. */
+static SrtWhole
+cancel(SrtWork *work, SrtWhole *numerator, SrtWhole denominator)
+{
+	SrtWhole common = srt_whole_gcd(work, *numerator, denominator);
+
+	*numerator /= common;
+	return denominator / common;
+}
+
 const SrtForm *
 srt_form_combine(SrtWork *work, SrtWhole p, const SrtForm *a, SrtWhole q,
 				 const SrtForm *b, SrtWhole divisor)
@@ -102,13 +112,15 @@ srt_form_combine(SrtWork *work, SrtWhole p, const SrtForm *a, SrtWhole q,
 
 	if (a->divisor != 1 || b->divisor != 1)
 	{
-		SrtWhole common = srt_whole_gcd(work, a->divisor, b->divisor);
+		SrtWhole under_a = cancel(work, &p, a->divisor);
+		SrtWhole under_b = cancel(work, &q, b->divisor);
+		SrtWhole common = srt_whole_gcd(work, under_a, under_b);
 
-		p = srt_whole_multiply(work, p, b->divisor / common);
-		q = srt_whole_multiply(work, q, a->divisor / common);
+		p = srt_whole_multiply(work, p, under_b / common);
+		q = srt_whole_multiply(work, q, under_a / common);
 		divisor = srt_whole_multiply(
 			work, divisor,
-			srt_whole_multiply(work, a->divisor, b->divisor / common));
+			srt_whole_multiply(work, under_a, under_b / common));
 	}
 
 	form =

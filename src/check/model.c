@@ -196,6 +196,7 @@ translate(Translator *translator, const SrtTerm *term, SrtCalc *calc)
 			return;
 		case SRT_TERM_OPERATOR:
 			translate_operator(translator, term, calc);
+			translator->model->arithmetic = true;
 			translator->model->opaque |= calc->kind == SRT_CALC_OPAQUE;
 			return;
 		case SRT_TERM_LABEL:

@@ -119,7 +119,8 @@ typedef struct SrtModel
 	SrtNames labels;
 	SrtLabelSet allowed; /* in an input; none if all are */
 
-	bool opaque;		   /* is any arithmetic an unknown function? */
+	bool arithmetic;
+	bool opaque;		   /* is any of that an unknown function? */
 	bool null_rows;		   /* does either side see them? */
 	bool null_needs_blank; /* are they bad input under a label? */
 	SrtKind last_kind;	   /* no value is of a later one */

@@ -58,7 +58,7 @@ has_old_variable(const Change *change, const SrtForm *form)
 	return form->naddends > 0 && form->addends[0].variable <= change->nold;
 }
 
-/* Solves form = value for the form's last old variable. */
+/* Solves form = value for the old variable with the smallest factor. */
 static void
 eliminate(Change *change, const SrtForm *form, const SrtForm *value)
 {
@@ -73,9 +73,14 @@ eliminate(Change *change, const SrtForm *form, const SrtForm *value)
 	form = srt_form_subtract(work, form, value);
 	if (!has_old_variable(change, form))
 		return;
-	addend = &form->addends[form->naddends - 1];
-	while (addend->variable > change->nold)
-		addend--;
+	addend = form->addends;
+	for (int i = 1;
+		 i < form->naddends && form->addends[i].variable <= change->nold; i++)
+	{
+		if (srt_whole_abs(form->addends[i].factor) <=
+			srt_whole_abs(addend->factor))
+			addend = &form->addends[i];
+	}
 	change->map[addend->variable] = srt_form_combine(
 		work, addend->factor, srt_form_variable(work, addend->variable),
 		-form->divisor, form, addend->factor);

@@ -64,7 +64,6 @@ typedef struct SrtNode
 	bool replaced; /* by a wider one */
 	int depth;	   /* in rows */
 	const struct SrtTrace *trace;
-	struct SrtNode *next; /* in the queue */
 } SrtNode;
 
 /* node.c: these two make their nodes in scratch memory */

@@ -2,7 +2,7 @@
  * prove.c
  *		Runs the search with several strategies by turns, until one answers.
  *
- * No one strategy suits every definition, so three lanes share the budget:
+ * No one strategy suits every definition, so several lanes share the budget:
  *
  * The precise lane forgets as little as a zone allows.  It alone decides the
  * add-free cases, and being breadth first, finds a shortest counterexample.
@@ -12,6 +12,9 @@
  *
  * The hunt opens once the precise lane is past help from more precision.  It
  * tries path after path, and looks only for a counterexample.
+ *
+ * The dive opens when some time has passed.  It follows single paths far down,
+ * for the counterexamples that are too long for the others to get to.
  *
  * A lane that meets a goal which it cannot confirm moves on to its next, more
  * careful strategy.  The turns depend on nothing but counted work, so the same
@@ -25,6 +28,7 @@
 #include "check/problem.h"
 
 #define FIRST_TURN 20000
+#define TICKS_BEFORE_DIVING 5000000
 #define LOCAL_PROOF_TICKS 50000000
 
 /* For the nodes of all lanes, at the default budget; and at any. */
@@ -54,11 +58,16 @@ static const SrtStrategy hunting_strategies[] = {
 	{.exhaustive = true, .sides = true},
 };
 
+static const SrtStrategy diving_strategies[] = {
+	{.diving = true, .sides = true},
+};
+
 typedef enum LaneKind
 {
 	PRECISE,
 	WIDENING,
 	HUNT,
+	DIVE,
 
 	/* For a domain whose witnesses need a scale on which nothing is proved. */
 	PRECISE_PROOF,
@@ -260,6 +269,7 @@ take_turn(Prover *prover, Lane *lane, int64 until)
 
 		status = srt_search_advance(lane->search, until, lane->wanted);
 		if (lane->search->strategy.widen_at == 0 &&
+			!lane->search->strategy.diving &&
 			!lane->search->strategy.bounded &&
 			lane->search->model->scale->faithful && lane->hopeful == ngoals)
 			prover->cleared = Max(prover->cleared, lane->search->depth);
@@ -314,6 +324,15 @@ limit_memory(Prover *prover)
 	}
 }
 
+/* A dive would spoil the promise of a shortest input, where there is one. */
+static bool
+is_time_to_dive(const Prover *prover)
+{
+	return prover->work->ticks > TICKS_BEFORE_DIVING &&
+		   prover->proof_model->arithmetic &&
+		   prover->problem->question != SRT_ASK_RULES;
+}
+
 static void
 run_lanes(Prover *prover)
 {
@@ -328,6 +347,8 @@ run_lanes(Prover *prover)
 		(Lane){STRATEGIES(widening_strategies), .open = true};
 	prover->lanes[HUNT] =
 		(Lane){STRATEGIES(hunting_strategies), .witnesses = true};
+	prover->lanes[DIVE] =
+		(Lane){STRATEGIES(diving_strategies), .witnesses = true};
 	prover->lanes[PRECISE_PROOF] =
 		(Lane){STRATEGIES(precise_strategies), .open = symbolic};
 
@@ -338,6 +359,8 @@ run_lanes(Prover *prover)
 	{
 		Lane *lane = &prover->lanes[n];
 
+		if (n == DIVE && lane->rung == 0 && is_time_to_dive(prover))
+			lane->open = true;
 		if (lane->open && lane->search == NULL)
 			start_search(prover, lane);
 		if (lane->search != NULL)

@@ -14,6 +14,9 @@
 
 #include "check/search.h"
 
+/* How many rows a dive goes on, on average, before it tries elsewhere. */
+#define DIVE_LENGTH 32
+
 typedef struct Entry
 {
 	SrtSignature signature;
@@ -216,6 +219,7 @@ visit(SrtSearch *search, const SrtCase *taken)
 	SrtSignature signature = srt_signature(store, place);
 	uint32 key = place_key(place, place->nfixed);
 	int64 size = search->arena.size;
+	MemoryContext caller;
 	Entry *old;
 	SrtNode *node;
 
@@ -247,11 +251,9 @@ visit(SrtSearch *search, const SrtCase *taken)
 	else if (!(search->strategy.exhaustive && node->inexact))
 		add_entry(search, key, (Entry){signature, node});
 
-	if (search->head == NULL)
-		search->head = node;
-	else
-		search->tail->next = node;
-	search->tail = node;
+	caller = MemoryContextSwitchTo(search->mcxt);
+	search->queue = lappend(search->queue, node);
+	MemoryContextSwitchTo(caller);
 	store->work->ticks += 50 + (search->arena.size - size) / 4;
 }
 
@@ -283,12 +285,36 @@ srt_search(SrtWork *work, const SrtModel *model, SrtQuestion question,
 	return search;
 }
 
+/*
+ * Brings forward one of the last node's successors, or now and then any node.
+ * The choice only looks random.
+ */
+static void
+shuffle_queue(SrtSearch *search)
+{
+	uint32 draw = murmurhash32(search->nexpanded + 1);
+	int length = list_length(search->queue);
+	int first = search->nolder < length && draw % DIVE_LENGTH != 0 ?
+					search->nolder :
+					search->nexpanded;
+	ListCell *front = list_nth_cell(search->queue, search->nexpanded);
+	ListCell *chosen = list_nth_cell(
+		search->queue, first + (int) (draw / DIVE_LENGTH) % (length - first));
+	ListCell old = *front;
+
+	*front = *chosen;
+	*chosen = old;
+	search->nolder = length;
+}
+
 static void
 expand_next_node(SrtSearch *search)
 {
-	const SrtNode *node = search->head;
+	const SrtNode *node;
 
-	search->head = node->next;
+	if (search->strategy.diving)
+		shuffle_queue(search);
+	node = list_nth(search->queue, search->nexpanded++);
 	search->current = node;
 	search->depth = node->depth;
 	if (!node->replaced &&
@@ -337,7 +363,7 @@ srt_search_advance(SrtSearch *search, int64 until, const bool *wanted)
 
 		if (search->expanding)
 			reached = take_case(search, wanted);
-		else if (search->head != NULL)
+		else if (search->nexpanded < list_length(search->queue))
 			expand_next_node(search);
 		else
 			return SRT_SEARCH_ENDED;

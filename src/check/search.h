@@ -51,8 +51,9 @@ typedef struct SrtSearch
 	SrtStore *spare;
 	bool expanding;			/* the explorer has a case waiting */
 	const SrtNode *current; /* NULL for the start */
-	SrtNode *head;
-	SrtNode *tail;
+	List *queue;			/* of SrtNode */
+	int nexpanded;			/* at its front */
+	int nolder; /* in it before the current node's own were added */
 	struct SrtBucket **buckets;
 	int nbuckets;
 	uint32 mask;

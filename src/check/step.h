@@ -41,6 +41,7 @@ typedef struct SrtStrategy
 	bool split;		  /* "unequal" is two cases */
 	bool bounded;	  /* values are only those that the type can hold */
 	bool exhaustive;  /* inexact nodes cover nothing */
+	bool diving;	  /* deep paths first, not short ones */
 	int widen_at;	  /* nodes with the same states, or 0 for never */
 	bool mix_kinds;	  /* even if different registers are NULL */
 	bool forget_sums; /* all but which of them are the same */
