@@ -112,5 +112,5 @@ FROM (VALUES ($$register n = 0, a = 0, b = 0;
 
 -- A running total on a long path
 SELECT holds, cardinality(vals) FROM srt_check_equivalent(
-    'register n = 1, t = 0; when n >= 1500 then emit t; else set n = n + 1, t = t + value',
-    'register n = 1, t = 0; when n > 1500 then emit t; else set n = n + 1, t = t + value');
+    'register n = 1, t = 0; when n >= 15000 then emit t; else set n = n + 1, t = t + value',
+    'register n = 1, t = 0; when n > 15000 then emit t; else set n = n + 1, t = t + value');

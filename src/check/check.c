@@ -11,6 +11,11 @@
 
 #include "check/problem.h"
 
+/* At the default budget.  A multiple of that gets this multiple, up to a
+ * point. */
+#define NODE_MEMORY (INT64CONST(128) * 1024 * 1024)
+#define MAX_MEMORY_FACTOR 8
+
 static int
 size_of_element(const SrtDomain *domain)
 {
@@ -140,6 +145,8 @@ decide(SrtQuestion question, const SrtDef *a, const SrtDef *b, int ngoals,
 	problem.caller = enter_own_context();
 	problem.mcxt = CurrentMemoryContext;
 	srt_work_init(&problem.work, budget);
+	problem.memory = NODE_MEMORY * Min(Max(budget / SRT_DEFAULT_BUDGET, 1),
+									   MAX_MEMORY_FACTOR);
 	problem.defs = list_make1((void *) a);
 	if (b != NULL)
 		problem.defs = lappend(problem.defs, (void *) b);

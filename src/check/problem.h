@@ -13,6 +13,7 @@ typedef struct SrtProblem
 {
 	SrtWork work;
 	int64 budget;
+	int64 memory; /* in bytes, for the nodes of all searches */
 	SrtQuestion question;
 	List *defs;
 	SrtDomain *domain;		 /* on which they run */
@@ -55,7 +56,8 @@ extern SrtEvidence srt_find_witness(SrtProblem *problem, const SrtModel *model,
 
 /*
  * replay.c: runs an input on the real step function.  Says what goes wrong on
- * its last row, or returns NULL if that is not what was expected.
+ * its last row, or returns NULL if that is not what was expected.  It leaves
+ * garbage in and under the current memory context.
  */
 extern char *srt_replay(SrtProblem *problem, const SrtModel *model,
 						const SrtRowTaken *taken, const SrtInput *input);

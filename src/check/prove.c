@@ -31,10 +31,6 @@
 #define TICKS_BEFORE_DIVING 5000000
 #define LOCAL_PROOF_TICKS 50000000
 
-/* For the nodes of all lanes, at the default budget; and at any. */
-#define NODE_MEMORY (INT64CONST(128) * 1024 * 1024)
-#define MAX_NODE_MEMORY (8 * NODE_MEMORY)
-
 static const SrtStrategy precise_strategies[] = {
 	{0},
 	{.sides = true},
@@ -49,8 +45,10 @@ static const SrtStrategy widening_strategies[] = {
 	{.widen_at = 64, .max_rivals = 8, .sides = true},
 	{.widen_at = 512, .split = true, .sides = true},
 
-	/* The precise lane splits only when it fails, and without that may not
-	   end. */
+	/*
+	 * Only without arithmetic.  The precise lane splits only once it fails,
+	 * and till then may pile up rivals that are in truth the same.
+	 */
 	{.split = true, .sides = true},
 };
 
@@ -297,27 +295,32 @@ take_turn(Prover *prover, Lane *lane, int64 until)
 }
 
 /*
- * If the nodes take too much, ends the lane that has the most.  The model
- * counts too, doubly for the machines that it was made from.
+ * If the nodes take too much, ends the lane that has the most, though the
+ * precise one only as a last resort.  The model counts too, doubly for the
+ * machines that it was made from.
  */
 static void
 limit_memory(Prover *prover)
 {
-	int64 limit = Max(prover->problem->budget / SRT_DEFAULT_BUDGET, 1);
-	int64 total = Min(2 * prover->work->lasting.size, NODE_MEMORY * 3 / 4);
+	int64 limit = prover->problem->memory;
+	int64 total = Min(2 * prover->work->lasting.size, limit * 3 / 4);
+	int64 most = 0;
 	Lane *largest = NULL;
 
 	for (Lane *lane = prover->lanes; lane < prover->lanes + NLANES; lane++)
 	{
-		if (lane->search == NULL)
-			continue;
-		total += lane->search->arena.size;
-		if (largest == NULL ||
-			lane->search->arena.size > largest->search->arena.size)
+		int64 size = lane->search ? lane->search->arena.size : 0;
+
+		total += size;
+		if (lane == &prover->lanes[PRECISE])
+			size /= 16;
+		if (size > most)
+		{
+			most = size;
 			largest = lane;
+		}
 	}
-	if (largest != NULL &&
-		total > Min(limit, MAX_NODE_MEMORY / NODE_MEMORY) * NODE_MEMORY)
+	if (largest != NULL && total > limit)
 	{
 		end_search(largest, largest->nstrategies);
 		prover->out_of_memory = true;
@@ -345,6 +348,7 @@ run_lanes(Prover *prover)
 									.witnesses = true, .open = true};
 	prover->lanes[WIDENING] =
 		(Lane){STRATEGIES(widening_strategies), .open = true};
+	prover->lanes[WIDENING].nstrategies -= prover->proof_model->arithmetic;
 	prover->lanes[HUNT] =
 		(Lane){STRATEGIES(hunting_strategies), .witnesses = true};
 	prover->lanes[DIVE] =

@@ -7,6 +7,8 @@
  */
 #include "postgres.h"
 
+#include "utils/memutils.h"
+
 #include "check/problem.h"
 #include "domain/datum.h"
 #include "lang/lexer.h"
@@ -19,6 +21,7 @@ typedef struct Replay
 	const SrtRowTaken *taken;
 	int nrows;
 	SrtRow *rows;
+	MemoryContext row_context;
 } Replay;
 
 /* "reject" makes no move to see, so it becomes a step into an empty state. */
@@ -71,7 +74,19 @@ start_side(const Replay *replay, int side)
 		problem->programs[side] = srt_compile(def, problem->domain);
 		MemoryContextSwitchTo(caller);
 	}
+	/* This also bounds the memory of copies, where there are many starts. */
+	srt_spend(&problem->work, 16 * problem->programs[side]->machine->nstarts *
+								  problem->programs[side]->config_size);
 	return srt_runner(problem->programs[side]);
+}
+
+/* Frees what the last row left behind.  Runners keep what they need elsewhere.
+ */
+static void
+begin_row(const Replay *replay)
+{
+	MemoryContextSwitchTo(replay->row_context);
+	MemoryContextReset(replay->row_context);
 }
 
 /* A row's moves, or -1 if there are too many to follow or no time for it. */
@@ -158,11 +173,12 @@ replay_chosen(const Replay *replay)
 
 	for (int n = 0; n < replay->nrows; n++)
 	{
-		if (n > 0)
-			srt_follow_moves(runner, moves, count, NULL);
+		begin_row(replay);
 		count = chosen_moves(replay, runner, 0, n, -1, &moves);
 		if (count == 0)
 			return NULL;
+		if (n < replay->nrows - 1)
+			srt_follow_moves(runner, moves, count, NULL);
 	}
 	if (replay->problem->question == SRT_ASK_RULES)
 		return psprintf("The rule fires on row %d.", replay->nrows);
@@ -186,8 +202,10 @@ replay_all(const Replay *replay)
 	for (int n = 0; n < replay->nrows; n++)
 	{
 		SrtMove *moves;
-		int count = list_moves(replay, runner, n, &moves);
+		int count;
 
+		begin_row(replay);
+		count = list_moves(replay, runner, n, &moves);
 		if (count == 0 && n == replay->nrows - 1)
 			return psprintf("On row %d the transducer is %s.", replay->nrows,
 							describe_stuck(replay, runner));
@@ -246,6 +264,7 @@ replay_against(const Replay *replay, int left, SrtRunner *runner,
 		SrtMove *moves;
 		int count;
 
+		begin_row(replay);
 		if (!(draws && last))
 		{
 			if (chosen_moves(replay, runner, left, n, first_run, &moves) == 0)
@@ -292,6 +311,7 @@ replay_each_start(const Replay *replay)
 					srt_runner_run(start, run)->state ==
 				replay->taken[0].states[0])
 			reason = replay_against(replay, left, srt_runner_copy(start), run);
+		MemoryContextSwitchTo(start->mcxt);
 	}
 	return reason;
 }
@@ -318,7 +338,7 @@ read_rows(SrtProblem *problem, const SrtInput *input)
 			!srt_spend(
 				&problem->work,
 				(domain->type == SRT_OTHER ? 6000 : 300 * problem->width) +
-					4 * (strlen(input->values[n]) + rows[n].label.length)))
+					16 * (strlen(input->values[n]) + rows[n].label.length)))
 			return NULL;
 	}
 	return rows;
@@ -328,15 +348,25 @@ char *
 srt_replay(SrtProblem *problem, const SrtModel *model,
 		   const SrtRowTaken *taken, const SrtInput *input)
 {
-	Replay replay = {problem, model, taken, input->nrows,
-					 read_rows(problem, input)};
+	MemoryContext caller = CurrentMemoryContext;
+	Replay replay = {
+		problem,
+		model,
+		taken,
+		input->nrows,
+		read_rows(problem, input),
+		AllocSetContextCreate(caller, "srt replay", ALLOCSET_DEFAULT_SIZES)};
+	char *reason;
 
 	if (replay.rows == NULL)
 		return NULL;
 	if (problem->question == SRT_ASK_FUNCTIONAL ||
 		problem->question == SRT_ASK_RULES)
-		return replay_chosen(&replay);
-	if (problem->question == SRT_ASK_REACTIVE)
-		return replay_all(&replay);
-	return replay_each_start(&replay);
+		reason = replay_chosen(&replay);
+	else if (problem->question == SRT_ASK_REACTIVE)
+		reason = replay_all(&replay);
+	else
+		reason = replay_each_start(&replay);
+	MemoryContextSwitchTo(caller);
+	return reason;
 }

@@ -17,158 +17,7 @@
 /* How many rows a dive goes on, on average, before it tries elsewhere. */
 #define DIVE_LENGTH 32
 
-typedef struct Entry
-{
-	SrtSignature signature;
-	SrtNode *node;
-} Entry;
-
-/* The nodes that agree in the keys of their fixed runs and first rival. */
-typedef struct SrtBucket
-{
-	uint32 key;
-	int count;
-	int capacity;
-	Entry *entries;
-} SrtBucket;
-
 static const SrtRegion no_region = {0};
-
-static SrtBucket **
-bucket_slot(const SrtSearch *search, uint32 key)
-{
-	uint32 slot = key & search->mask;
-
-	while (search->buckets[slot] != NULL && search->buckets[slot]->key != key)
-		slot = (slot + 1) & search->mask;
-	return &search->buckets[slot];
-}
-
-static void
-resize_buckets(SrtSearch *search, uint32 size)
-{
-	SrtBucket **old = search->buckets;
-	uint32 old_size = old ? search->mask + 1 : 0;
-
-	search->buckets =
-		srt_arena_alloc(&search->arena, size * sizeof(SrtBucket *));
-	memset(search->buckets, 0, size * sizeof(SrtBucket *));
-	search->mask = size - 1;
-	for (uint32 i = 0; i < old_size; i++)
-	{
-		if (old[i] != NULL)
-			*bucket_slot(search, old[i]->key) = old[i];
-	}
-}
-
-static void
-add_entry(SrtSearch *search, uint32 key, Entry entry)
-{
-	SrtBucket **slot = bucket_slot(search, key);
-	SrtBucket *bucket = *slot;
-
-	if (bucket == NULL)
-	{
-		bucket = *slot = srt_arena_alloc(&search->arena, sizeof(SrtBucket));
-		*bucket = (SrtBucket){.key = key};
-		if (2 * (uint32) ++search->nbuckets > search->mask)
-			resize_buckets(search, 2 * (search->mask + 1));
-	}
-	if (bucket->count == bucket->capacity)
-	{
-		Entry *old = bucket->entries;
-
-		bucket->capacity = 2 * bucket->capacity + 1;
-		bucket->entries =
-			srt_arena_alloc(&search->arena, bucket->capacity * sizeof(Entry));
-		if (old != NULL)
-			memcpy(bucket->entries, old, bucket->count * sizeof(Entry));
-	}
-	bucket->entries[bucket->count++] = entry;
-}
-
-/* The key of the nodes whose first rival is like this run of the place. */
-static uint32
-place_key(const SrtPlace *place, int rival)
-{
-	uint32 key = 0;
-
-	for (int i = 1; i < place->nfixed; i++)
-		key = murmurhash32(key + place->runs[i].key);
-	return rival < place->nruns ? murmurhash32(key + place->runs[rival].key) :
-								  key;
-}
-
-static bool
-bucket_covers(const SrtBucket *bucket, SrtStore *store, const SrtPlace *place,
-			  SrtSignature signature)
-{
-	if (bucket == NULL || !srt_spend(store->work, 8))
-		return false;
-	for (int i = bucket->count - 1; i >= 0; i--)
-	{
-		const Entry *entry = &bucket->entries[i];
-
-		if (((entry->signature.constants & ~signature.constants) |
-			 (entry->signature.order & ~signature.order)) == 0 &&
-			srt_covers(entry->node, store, place))
-		{
-			store->work->ticks += (bucket->count - i) / 2;
-			return true;
-		}
-	}
-	store->work->ticks += bucket->count / 2;
-	return false;
-}
-
-static bool
-is_covered(SrtSearch *search, const SrtPlace *place, SrtSignature signature)
-{
-	int rival = place->nfixed;
-
-	do
-	{
-		if ((rival == place->nfixed ||
-			 place->runs[rival].key != place->runs[rival - 1].key) &&
-			bucket_covers(*bucket_slot(search, place_key(place, rival)),
-						  search->explorer->store, place, signature))
-			return true;
-	} while (++rival < place->nruns);
-	return false;
-}
-
-static bool
-same_states(const SrtPlace *a, const SrtPlace *b)
-{
-	if (a->nruns != b->nruns)
-		return false;
-	for (int i = 0; i < a->nruns; i++)
-	{
-		if (a->runs[i].state != b->runs[i].state ||
-			a->runs[i].key != b->runs[i].key)
-			return false;
-	}
-	return true;
-}
-
-/* The last node with a place's states, once there are enough of those. */
-static Entry *
-entry_to_widen(SrtSearch *search, uint32 key, const SrtPlace *place)
-{
-	SrtBucket *bucket = *bucket_slot(search, key);
-	int count = 0;
-
-	if (search->strategy.widen_at == 0 || bucket == NULL)
-		return NULL;
-	search->explorer->work->ticks += 4 * bucket->count;
-	for (int i = 0; i < bucket->count; i++)
-	{
-		if (same_states(&bucket->entries[i].node->place, place) &&
-			++count == search->strategy.widen_at)
-			return &bucket->entries[i];
-	}
-	return NULL;
-}
 
 static SrtTrace *
 make_trace(SrtSearch *search, SrtArena *arena, const SrtCase *taken)
@@ -217,15 +66,16 @@ visit(SrtSearch *search, const SrtCase *taken)
 	SrtStore *store = search->explorer->store;
 	const SrtPlace *place = &taken->place;
 	SrtSignature signature = srt_signature(store, place);
-	uint32 key = place_key(place, place->nfixed);
 	int64 size = search->arena.size;
 	MemoryContext caller;
-	Entry *old;
+	SrtEntry *old = NULL;
 	SrtNode *node;
 
-	if (is_covered(search, place, signature))
+	if (srt_index_covers(search->index, store, place, signature))
 		return;
-	old = entry_to_widen(search, key, place);
+	if (search->strategy.widen_at > 0)
+		old = srt_index_nth_alike(search->index, place,
+								  search->strategy.widen_at);
 	node = old ? srt_widen(store, place, old->node, search->spare,
 						   search->model) :
 				 srt_abstract(store, place, search->strategy.sides);
@@ -249,7 +99,7 @@ visit(SrtSearch *search, const SrtCase *taken)
 		old->signature.order &= signature.order;
 	}
 	else if (!(search->strategy.exhaustive && node->inexact))
-		add_entry(search, key, (Entry){signature, node});
+		srt_index_add(search->index, place, (SrtEntry){signature, node});
 
 	caller = MemoryContextSwitchTo(search->mcxt);
 	search->queue = lappend(search->queue, node);
@@ -272,7 +122,7 @@ srt_search(SrtWork *work, const SrtModel *model, SrtQuestion question,
 	search->strategy = strategy;
 	search->tracing = tracing;
 	srt_arena_init(&search->arena);
-	resize_buckets(search, 32);
+	search->index = srt_index(work, &search->arena, strategy.widen_at == 0);
 	search->explorer = srt_explorer(work, model);
 	search->explorer->split = strategy.split;
 	if (strategy.widen_at > 0)

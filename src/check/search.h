@@ -5,6 +5,7 @@
 #ifndef SRT_SEARCH_H
 #define SRT_SEARCH_H
 
+#include "check/index.h"
 #include "check/step.h"
 
 /*
@@ -54,9 +55,7 @@ typedef struct SrtSearch
 	List *queue;			/* of SrtNode */
 	int nexpanded;			/* at its front */
 	int nolder; /* in it before the current node's own were added */
-	struct SrtBucket **buckets;
-	int nbuckets;
-	uint32 mask;
+	SrtIndex *index;
 } SrtSearch;
 
 /* In a memory context of its own, under the current one. */

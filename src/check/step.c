@@ -20,7 +20,6 @@ typedef struct Stepper
 	SrtExplorer *explorer;
 	const SrtModel *model;
 	SrtPlace place; /* that is being built */
-	int capacity;
 } Stepper;
 
 static const Output skipped = {.label = SRT_NO_LABEL};
@@ -30,16 +29,9 @@ add_run(Stepper *stepper, SrtRun run)
 {
 	SrtPlace *place = &stepper->place;
 
-	if (place->nruns == stepper->capacity)
-	{
-		SrtRun *old = place->runs;
-
-		stepper->capacity = 2 * stepper->capacity + 4;
-		place->runs = srt_scratch(stepper->explorer->work,
-								  stepper->capacity * sizeof(SrtRun));
-		if (old != NULL)
-			memcpy(place->runs, old, place->nruns * sizeof(SrtRun));
-	}
+	place->runs =
+		srt_arena_make_room(&stepper->explorer->work->scratch, place->runs,
+							place->nruns, sizeof(SrtRun));
 	place->runs[place->nruns++] = run;
 }
 

@@ -262,7 +262,7 @@ fill_gap(SrtWork *work, const SrtScale *scale, int anchor, int sign, int count,
 					   next_float(scale, elements[last], sign, &previous) :
 					   print_elements(scale, elements);
 		elements[last] = srt_decimal_apply(numeric_add, elements[last], step);
-		srt_spend(work, 400 * scale->width + 2 * strlen(texts[i]));
+		srt_spend(work, 400 * scale->width + 16 * strlen(texts[i]));
 	}
 }
 

@@ -12,6 +12,9 @@
 #include "check/problem.h"
 #include "check/solve.h"
 
+/* Generously, what it takes to build a value and to replay it. */
+#define BYTES_PER_VALUE 1024
+
 typedef struct Path
 {
 	int nrows;
@@ -21,6 +24,15 @@ typedef struct Path
 	SrtFraction grids[SRT_MAX_GRIDS];
 } Path;
 
+/* A trace, in the order of the rows. */
+typedef struct Link
+{
+	const SrtTrace *trace;
+	struct Link *later;
+	int nnext;	  /* variables that it defines */
+	bool *needed; /* of those: does a later constraint depend on it? */
+} Link;
+
 static void
 add_constraint(Path *path, const SrtForm *form, int outcomes)
 {
@@ -28,15 +40,41 @@ add_constraint(Path *path, const SrtForm *form, int outcomes)
 		(SrtConstraint){srt_form_copy(&path->arena, form), outcomes};
 }
 
+static void
+mark_variables(const SrtForm *form, bool *marks)
+{
+	for (int i = 0; i < form->naddends; i++)
+		marks[form->addends[i].variable] = true;
+}
+
+/* Which of a trace's variables does a constraint depend on, now or later? */
+static bool *
+needed_variables(SrtArena *arena, const Link *link)
+{
+	const SrtTrace *trace = link->trace;
+	bool *needed = srt_arena_alloc(arena, trace->nvariables + 1);
+
+	memset(needed, false, trace->nvariables + 1);
+	for (int i = 0; i < trace->nconstraints; i++)
+		mark_variables(trace->constraints[i].form, needed);
+	for (int v = 1; v <= link->nnext; v++)
+	{
+		if (link->needed[v])
+			mark_variables(trace->definitions[v], needed);
+	}
+	return needed;
+}
+
 /*
  * Adds a trace's constraints, given the forms of its old variables in those of
  * the path.  The forms of the next node's variables take their place.
  */
 static void
-follow_trace(SrtWork *work, const SrtTrace *trace, int nnext,
-			 const SrtForm **forms, SrtArena *arena, SrtArenaMark empty,
-			 Path *path)
+follow_trace(SrtWork *work, const Link *link, const SrtForm **forms,
+			 SrtArena *arena, SrtArenaMark empty, Path *path)
 {
+	const SrtTrace *trace = link->trace;
+	int nnext = link->nnext;
 	SrtArenaMark mark = srt_arena_mark(&work->scratch);
 	const SrtForm **next = srt_scratch(work, (nnext + 1) * sizeof(SrtForm *));
 
@@ -57,9 +95,13 @@ follow_trace(SrtWork *work, const SrtTrace *trace, int nnext,
 
 	/* A running total is as long as the path, so the old forms must go. */
 	for (int v = 1; v <= nnext && srt_spend(work, 8); v++)
-		next[v] = srt_form_copy(
-			&work->scratch,
-			srt_form_substitute(work, trace->definitions[v], forms));
+	{
+		const SrtForm *form =
+			link->needed[v] ? trace->definitions[v] : &srt_form_zero;
+
+		next[v] = srt_form_copy(&work->scratch,
+								srt_form_substitute(work, form, forms));
+	}
 	if (work->failed)
 		return;
 	srt_arena_release(arena, empty);
@@ -76,32 +118,36 @@ follow_traces(SrtWork *work, const SrtTrace *last, Path *path)
 {
 	const SrtForm **forms =
 		palloc((SRT_MAX_VARIABLES + 1) * sizeof(SrtForm *));
-	List *traces = NIL;
-	int count = 0;
+	Link *first = NULL;
+	Link next = {0};
+	int nconstraints = 0;
+	int ntraces = 0;
 	SrtArena arena;
 	SrtArenaMark empty;
 
-	for (; last != NULL; last = last->before)
-	{
-		traces = lappend(traces, (void *) last);
-		count += last->nconstraints + 2;
-	}
-	path->rows = palloc(list_length(traces) * sizeof(SrtRowTaken));
-	path->system.constraints = palloc(count * sizeof(SrtConstraint));
 	srt_arena_init(&path->arena);
+	for (; last != NULL; last = last->before, ntraces++)
+	{
+		next.trace = last;
+		first = srt_arena_copy(&path->arena, &next, sizeof(Link));
+		next = (Link){.later = first,
+					  .nnext = last->nold,
+					  .needed = needed_variables(&path->arena, first)};
+		nconstraints += last->nconstraints + 2;
+		work->ticks += 40 + 4 * (last->nvariables + last->nconstraints);
+	}
+	path->rows = palloc(ntraces * sizeof(SrtRowTaken));
+	path->system.constraints = palloc(nconstraints * sizeof(SrtConstraint));
+
 	srt_arena_init(&arena);
 	empty = srt_arena_mark(&arena);
-
-	for (int n = list_length(traces) - 1; n >= 0; n--)
+	for (; first != NULL; first = first->later)
 	{
-		const SrtTrace *trace = list_nth(traces, n);
-		int nnext = n > 0 ? ((SrtTrace *) list_nth(traces, n - 1))->nold : 0;
-
 		if (path->arena.size + arena.size > SRT_MAX_SCRATCH)
 			work->failed = true;
-		if (!srt_spend(work, 60 + 16 * trace->nconstraints))
+		if (!srt_spend(work, 40 + 16 * first->trace->nconstraints))
 			return;
-		follow_trace(work, trace, nnext, forms, &arena, empty, path);
+		follow_trace(work, first, forms, &arena, empty, path);
 	}
 }
 
@@ -243,6 +289,9 @@ find_witness(SrtProblem *problem, const SrtModel *model, const SrtTrace *trace,
 	SrtSolution solution;
 
 	follow_traces(work, trace, &path);
+	if ((int64) path.nrows * problem->width >
+		problem->memory / BYTES_PER_VALUE)
+		work->failed = true;
 	if (work->failed)
 		return SRT_UNCONFIRMED;
 	path.system.grids = path.grids;

@@ -8,7 +8,10 @@
 
 #include "check/work.h"
 
-#define CHUNK_SIZE 8192
+/* The sanitized build makes it 0, so that each allocation stands alone. */
+#ifndef SRT_ARENA_CHUNK_SIZE
+#define SRT_ARENA_CHUNK_SIZE 8192
+#endif
 
 typedef struct SrtChunk
 {
@@ -37,7 +40,7 @@ srt_arena_init(SrtArena *arena)
 void
 srt_arena_extend(SrtArena *arena, Size size)
 {
-	Size total = Max(size + MAXALIGN(sizeof(SrtChunk)), CHUNK_SIZE);
+	Size total = Max(size + MAXALIGN(sizeof(SrtChunk)), SRT_ARENA_CHUNK_SIZE);
 	SrtChunk *chunk = MemoryContextAlloc(arena->mcxt, total);
 
 	chunk->previous = arena->chunk;
@@ -60,6 +63,18 @@ srt_arena_shrink(SrtArena *arena, SrtArenaMark mark)
 		pfree(chunk);
 	}
 	arena->end = (char *) arena->chunk + arena->chunk->size;
+}
+
+void *
+srt_arena_make_room(SrtArena *arena, void *array, int count, Size size)
+{
+	void *larger;
+
+	/* Its capacity is the next number of the form 2^k - 1. */
+	if ((count & (count + 1)) != 0)
+		return array;
+	larger = srt_arena_alloc(arena, (2 * count + 1) * size);
+	return count == 0 ? larger : memcpy(larger, array, count * size);
 }
 
 SrtWhole

@@ -61,6 +61,10 @@ extern void srt_arena_init(SrtArena *arena);
 extern void srt_arena_extend(SrtArena *arena, Size size);
 extern void srt_arena_shrink(SrtArena *arena, SrtArenaMark mark);
 
+/* For an array that has grown only by this: room for one more element. */
+extern void *srt_arena_make_room(SrtArena *arena, void *array, int count,
+								 Size size);
+
 static inline void *
 srt_arena_alloc(SrtArena *arena, Size size)
 {
