@@ -14,8 +14,22 @@
 static inline ReturnSetInfo *
 srt_begin_rows(FunctionCallInfo fcinfo)
 {
-	InitMaterializedSRF(fcinfo, 0);
-	return (ReturnSetInfo *) fcinfo->resultinfo;
+	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
+
+	if (result != NULL && IsA(result, ReturnSetInfo) &&
+		result->expectedDesc == NULL)
+		ereport(
+			ERROR,
+			(errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			 errmsg("the columns of the result are not known"),
+			 errhint("Call the function in FROM, and list them after AS.")));
+
+	/*
+	 * The executor frees the descriptor that we return, so it must be a copy.
+	 * Working it out anew would also leave garbage until the query ends.
+	 */
+	InitMaterializedSRF(fcinfo, MAT_SRF_USE_EXPECTED_DESC);
+	return result;
 }
 
 static inline void
