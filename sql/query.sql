@@ -43,7 +43,13 @@ SELECT * FROM srt_query('skip', 'WITH d AS (DELETE FROM events) SELECT 1 AS valu
 SELECT * FROM srt_query('skip', 'SELECT nextval(''counter'') AS value') AS t (value bigint);
 \set VERBOSITY default
 
--- The statement around it can.
+-- The statement around it can, and so can one after an error.
+BEGIN;
+SAVEPOINT before;
+SELECT * FROM srt_query('skip', 'SELECT 1 AS other') AS t (value int);
+ROLLBACK TO before;
+SELECT nextval('counter');
+COMMIT;
 INSERT INTO events (v) SELECT value FROM srt_query(:records, :rows) AS t (value int);
 SELECT count(*) FROM events;
 

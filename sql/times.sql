@@ -19,6 +19,7 @@ $$, $$SELECT unnest('{2024-01-01 00:00,2024-01-01 01:00,2024-01-02 03:00}'::time
 SELECT value FROM srt_run($$register n = 0; set n = n + (value - '2024-02-27') emit value + n + interval '1 week'$$,
                           '{2024-02-28,2024-02-29}'::date[]);
 SELECT value FROM srt_run('register t = 0; set t = t + abs(value) emit t * 2', '{1 month,-36:00}'::interval[]);
+SELECT value FROM srt_run('const c = 0; emit greatest(value, 2 * c)', '{-1 day}'::interval[]);
 SELECT label FROM srt_run($$when value = '1 month' then emit value as 'a month'$$, '{30 days}'::interval[]);
 SELECT value FROM srt_run($$emit least(value + interval '1 hour', 'infinity')$$, '{infinity,-infinity}'::timestamp[]);
 SELECT value FROM srt_run($$emit '2024-01-31T08:00+05:30'$$, '{infinity}'::timestamptz[]);

@@ -7,10 +7,10 @@
  */
 #include "postgres.h"
 
+#include "access/xact.h"
 #include "executor/spi.h"
 #include "tcop/tcopprot.h"
 #include "utils/builtins.h"
-#include "utils/guc.h"
 #include "utils/lsyscache.h"
 
 #include "domain/datum.h"
@@ -221,7 +221,7 @@ srt_query(PG_FUNCTION_ARGS)
 	SPIExecuteOptions options = {.read_only = true,
 								 .must_return_tuples = true,
 								 .dest = &receiver.methods};
-	int level;
+	bool was_read_only = XactReadOnly;
 	int status;
 
 	check_query(query);
@@ -230,18 +230,18 @@ srt_query(PG_FUNCTION_ARGS)
 	receiver.row_mcxt = AllocSetContextCreate(receiver.mcxt, "srt row",
 											  ALLOCSET_DEFAULT_SIZES);
 
-	/* SPI's own read-only mode would still let a function in the query write.
+	/*
+	 * SPI's own read-only mode would still let a function in the query write.
+	 * On an error, the abort puts this back.
 	 */
-	level = NewGUCNestLevel();
-	(void) set_config_option("transaction_read_only", "on", PGC_USERSET,
-							 PGC_S_SESSION, GUC_ACTION_SAVE, true, 0, false);
+	XactReadOnly = true;
 	SPI_connect();
 	status = SPI_execute_extended(query, &options);
 	if (status < 0)
 		elog(ERROR, "could not run the query: %s",
 			 SPI_result_code_string(status));
 	SPI_finish();
-	AtEOXact_GUC(true, level);
+	XactReadOnly = was_read_only;
 
 	MemoryContextDelete(receiver.mcxt);
 	return (Datum) 0;

@@ -16,7 +16,6 @@
 
 #include "catalog/pg_type.h"
 #include "datatype/timestamp.h"
-#include "lib/qunique.h"
 #include "miscadmin.h"
 
 #include "run/typing.h"
@@ -25,8 +24,8 @@
 
 static SrtTerm *build(SrtTyper *typer, SrtExpr *expr, SrtType hint);
 
-static SrtTerm *
-new_term(SrtTermKind kind, SrtType type, int nargs)
+SrtTerm *
+srt_new_term(SrtTermKind kind, SrtType type, int nargs)
 {
 	SrtTerm *term = palloc0(sizeof(SrtTerm) + nargs * sizeof(SrtTerm *));
 
@@ -40,7 +39,7 @@ new_term(SrtTermKind kind, SrtType type, int nargs)
 static SrtTerm *
 new_constant(SrtType type, SrtValue value)
 {
-	SrtTerm *term = new_term(SRT_TERM_CONSTANT, type, 0);
+	SrtTerm *term = srt_new_term(SRT_TERM_CONSTANT, type, 0);
 
 	term->constant = value;
 	return term;
@@ -265,7 +264,8 @@ build_register(SrtTyper *typer, int reg, SrtType hint)
 		}
 		settle_register(typer, reg, zero_type(typer, hint));
 	}
-	term = new_term(SRT_TERM_REGISTER, typer->machine->register_types[reg], 0);
+	term = srt_new_term(SRT_TERM_REGISTER, typer->machine->register_types[reg],
+						0);
 	term->index = reg;
 	return term;
 }
@@ -318,7 +318,7 @@ apply(SrtTyper *typer, const SrtExpr *expr, SrtOperation operation,
 						  unary ? "" : name_of(typer, left->type),
 						  unary ? "" : " ", srt_operation_names[operation],
 						  name_of(typer, right->type)));
-	term = new_term(SRT_TERM_OPERATOR, op->result, unary ? 1 : 2);
+	term = srt_new_term(SRT_TERM_OPERATOR, op->result, unary ? 1 : 2);
 	term->op = op;
 	term->args[0] = left;
 	term->args[term->nargs - 1] = right;
@@ -362,14 +362,36 @@ build_sum(SrtTyper *typer, SrtExpr *expr, SrtOperation operation, SrtType hint)
 	return apply(typer, expr, operation, args[0], args[1]);
 }
 
-/* A product is open only if an open register is scaled by an integer. */
+/* The number that an expression is, by name or written out; or NULL. */
+static const SrtLiteral *
+number_of(const SrtTyper *typer, const SrtExpr *expr)
+{
+	const SrtLiteral *literal =
+		expr->kind == SRT_EXPR_CONST ?
+			&srt_def_const(typer->machine->def, expr->index)->literal :
+			&expr->literal;
+
+	return literal->kind == SRT_LITERAL_NUMBER ? literal : NULL;
+}
+
+/* A product is open only if a register or a 0 is scaled by an integer. */
 static SrtTerm *
 build_product(SrtTyper *typer, SrtExpr *expr, SrtType hint)
 {
 	int scaled = srt_expr_is_constant(srt_arg(expr, 1)) ? 0 : 1;
 	SrtTerm *args[2];
 	int registers = typer->open_registers;
+	const SrtLiteral *left = number_of(typer, srt_arg(expr, 0));
+	const SrtLiteral *right = number_of(typer, srt_arg(expr, 1));
 
+	if (left != NULL && right != NULL &&
+		!srt_type_is_number(typer->machine->domain->type))
+	{
+		if (srt_literal_is_zero(left))
+			return build_literal(typer, expr, left, hint);
+		if (srt_literal_is_zero(right))
+			return build_literal(typer, expr, right, hint);
+	}
 	args[1 - scaled] = build_closed(typer, srt_arg(expr, 1 - scaled), SRT_INT);
 	args[scaled] = build(typer, srt_arg(expr, scaled), hint);
 	if (args[scaled] == NULL)
@@ -386,7 +408,7 @@ build_product(SrtTyper *typer, SrtExpr *expr, SrtType hint)
 static SrtTerm *
 build_alike(SrtTyper *typer, SrtTermKind kind, SrtExpr *expr, SrtType hint)
 {
-	SrtTerm *term = new_term(kind, OPEN, list_length(expr->args));
+	SrtTerm *term = srt_new_term(kind, OPEN, list_length(expr->args));
 
 	for (int i = 0; i < term->nargs; i++)
 	{
@@ -419,7 +441,8 @@ build(SrtTyper *typer, SrtExpr *expr, SrtType hint)
 	switch (expr->kind)
 	{
 		case SRT_EXPR_VALUE:
-			return new_term(SRT_TERM_VALUE, typer->machine->domain->type, 0);
+			return srt_new_term(SRT_TERM_VALUE, typer->machine->domain->type,
+								0);
 		case SRT_EXPR_REGISTER:
 			return build_register(typer, expr->index, hint);
 		case SRT_EXPR_CONST:
@@ -456,103 +479,19 @@ build(SrtTyper *typer, SrtExpr *expr, SrtType hint)
 	return term != NULL ? folded(typer, term) : NULL;
 }
 
-static int
-compare_numbers(const void *a, const void *b)
-{
-	return *(const int *) a - *(const int *) b;
-}
-
-static SrtTerm *
-build_label_test(SrtTyper *typer, const SrtExpr *guard)
-{
-	SrtTerm *term = new_term(SRT_TERM_LABEL, SRT_INT, 0);
-	size_t count = 0;
-	ListCell *cell;
-
-	term->labels = palloc(list_length(guard->labels) * sizeof(int));
-	foreach(cell, guard->labels)
-		term->labels[count++] =
-			srt_names_add(&typer->machine->labels, lfirst(cell));
-	qsort(term->labels, count, sizeof(int), compare_numbers);
-	term->nlabels =
-		(int) qunique(term->labels, count, sizeof(int), compare_numbers);
-	typer->machine->tests_label = true;
-	return term;
-}
-
-static SrtTerm *
-new_comparison(SrtTerm *left, int outcomes, SrtTerm *right, bool negated)
-{
-	SrtTerm *term = new_term(SRT_TERM_COMPARE, left->type, 2);
-
-	term->args[0] = left;
-	term->args[1] = right;
-	term->outcomes = negated ? SRT_ANY_OUTCOME & ~outcomes : outcomes;
-	return term;
-}
-
-static SrtTerm *
-build_test(SrtTyper *typer, SrtExpr *guard, bool negated)
+SrtTerm *
+srt_type_operands(SrtTyper *typer, SrtExpr *test)
 {
 	int registers = typer->open_registers;
-	SrtTerm *term = build_alike(typer, SRT_TERM_IS_NULL, guard, OPEN);
-	SrtTerm **args;
+	SrtTerm *term = build_alike(typer, SRT_TERM_IS_NULL, test, OPEN);
+	Joining joining = {typer, -1};
 
-	if (term == NULL && typer->open_registers != registers)
-	{
-		Joining joining = {typer, -1};
-
-		srt_expr_visit(guard, join_register, &joining);
-		return NULL;
-	}
-	if (term == NULL)
-		term = build_alike(typer, SRT_TERM_IS_NULL, guard, SRT_INT);
-
-	args = term->args;
-	term->negated = negated;
-	if (guard->kind == SRT_EXPR_COMPARE)
-		term = new_comparison(args[0], guard->outcomes, args[1], negated);
-	else if (guard->kind == SRT_EXPR_BETWEEN)
-	{
-		term = new_term(negated ? SRT_TERM_OR : SRT_TERM_AND, SRT_INT, 2);
-		term->args[0] =
-			new_comparison(args[0], SRT_GT | SRT_EQ, args[1], negated);
-		term->args[1] =
-			new_comparison(args[0], SRT_LT | SRT_EQ, args[2], negated);
-	}
-	return term;
-}
-
-/* De Morgan's laws hold in SQL's three-valued logic too. */
-SrtTerm *
-srt_type_guard(SrtTyper *typer, SrtExpr *guard, bool negated)
-{
-	SrtTerm *term;
-
-	check_stack_depth();
-	CHECK_FOR_INTERRUPTS();
-	negated = negated != guard->negated;
-	switch (guard->kind)
-	{
-		case SRT_EXPR_NOT:
-			return srt_type_guard(typer, srt_arg(guard, 0), !negated);
-		case SRT_EXPR_AND:
-		case SRT_EXPR_OR:
-			term = new_term((guard->kind == SRT_EXPR_AND) != negated ?
-								SRT_TERM_AND :
-								SRT_TERM_OR,
-							SRT_INT, list_length(guard->args));
-			for (int i = 0; i < term->nargs; i++)
-				term->args[i] =
-					srt_type_guard(typer, srt_arg(guard, i), negated);
-			return term;
-		case SRT_EXPR_LABEL:
-			term = build_label_test(typer, guard);
-			term->negated = negated;
-			return term;
-		default:
-			return build_test(typer, guard, negated);
-	}
+	if (term != NULL)
+		return term;
+	if (typer->open_registers == registers)
+		return build_alike(typer, SRT_TERM_IS_NULL, test, SRT_INT);
+	srt_expr_visit(test, join_register, &joining);
+	return NULL;
 }
 
 SrtTerm *

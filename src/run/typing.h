@@ -1,6 +1,6 @@
 /*
  * typing.h
- *		What typing.c, which types expressions, offers machine.c.
+ *		What the files that make a machine share.
  */
 #ifndef SRT_TYPING_H
 #define SRT_TYPING_H
@@ -17,6 +17,7 @@ typedef struct SrtTyper
 	int open_zeros;
 } SrtTyper;
 
+extern SrtTerm *srt_new_term(SrtTermKind kind, SrtType type, int nargs);
 extern void srt_typer_init(SrtTyper *typer, SrtMachine *machine);
 
 /*
@@ -30,6 +31,11 @@ extern void srt_close_registers(SrtTyper *typer);
 /* While registers are open, these may return NULL. */
 extern SrtTerm *srt_type_assigned(SrtTyper *typer, int reg, SrtExpr *expr);
 extern SrtTerm *srt_type_emitted(SrtTyper *typer, SrtExpr *expr);
+
+/* The operands of a test, in one type, as the arguments of an IS_NULL term. */
+extern SrtTerm *srt_type_operands(SrtTyper *typer, SrtExpr *test);
+
+/* guards.c */
 extern SrtTerm *srt_type_guard(SrtTyper *typer, SrtExpr *guard, bool negated);
 
 #endif /* SRT_TYPING_H */
