@@ -74,8 +74,9 @@ def _workspace() -> Path:
     path.chmod(0o711)
     os.umask(0o022)
     atexit.register(shutil.rmtree, path, ignore_errors=True)
+    # KeyboardInterrupt is the one exception that unittest lets through.
     for number in signal.SIGTERM, signal.SIGHUP:
-        signal.signal(number, lambda number, _: sys.exit(128 + number))
+        signal.signal(number, signal.default_int_handler)
     return path
 
 

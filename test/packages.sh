@@ -66,7 +66,8 @@ for job; do
 			need_programs clang-format clang-tidy shellcheck flake8 mypy
 			;;
 		fuzz)
-			need_programs clang
+			need_programs clang g++
+			need llvm command -v llvm-symbolizer
 			need libclang-rt-dev test -d "$(clang -print-runtime-dir 2> /dev/null)"
 			;;
 		*)
