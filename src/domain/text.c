@@ -5,9 +5,11 @@
 #include "postgres.h"
 
 #include "common/shortest_dec.h"
+#include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
+#include "utils/typcache.h"
 
 #include "domain/datum.h"
 #include "domain/families.h"
@@ -23,6 +25,7 @@ fix_settings(void)
 		{"datestyle", "ISO, YMD"},
 		{"intervalstyle", "postgres"},
 		{"timezone", "UTC"},
+		{"timezone_abbreviations", "Default"},
 		{"extra_float_digits", "1"},
 		{"lc_monetary", "C"},
 		{"bytea_output", "hex"},
@@ -32,10 +35,13 @@ fix_settings(void)
 	};
 	int level = NewGUCNestLevel();
 
+	/* Setting the abbreviations reads a file, even if they stay the same. */
 	for (size_t i = 0; i < lengthof(settings); i++)
-		(void) set_config_option(settings[i][0], settings[i][1], PGC_USERSET,
-								 PGC_S_SESSION, GUC_ACTION_SAVE, true, 0,
-								 false);
+		if (strcmp(GetConfigOption(settings[i][0], false, false),
+				   settings[i][1]) != 0)
+			(void) set_config_option(settings[i][0], settings[i][1],
+									 PGC_USERSET, PGC_S_SESSION,
+									 GUC_ACTION_SAVE, true, 0, false);
 	return level;
 }
 
@@ -70,41 +76,69 @@ refuse(const SrtDomain *domain, SrtType type, const char *text,
 			 errdetail_internal("%s", why), hint ? errhint("%s", hint) : 0));
 }
 
-/* A time, or a range or array of times, would take these from the clock. */
+/* Is this a date or time, or a type with one somewhere inside it? */
 static bool
-reads_the_clock(Oid typid, const char *text)
+holds_times(Oid typid)
 {
-	static const char *const words[] = {"now", "today", "tomorrow",
-										"yesterday"};
-	Oid inner = get_element_type(typid);
+	Oid inner;
 
+	check_stack_depth();
+	typid = getBaseType(typid);
+	if (get_typtype(typid) == TYPTYPE_COMPOSITE)
+	{
+		TupleDesc row = lookup_rowtype_tupdesc_copy(typid, -1);
+
+		for (int i = 0; i < row->natts; i++)
+			if (!TupleDescAttr(row, i)->attisdropped &&
+				holds_times(TupleDescAttr(row, i)->atttypid))
+				return true;
+		return false;
+	}
+	inner = get_element_type(typid);
 	if (!OidIsValid(inner))
 		inner = get_multirange_range(typid);
 	if (!OidIsValid(inner))
 		inner = get_range_subtype(typid);
 	if (OidIsValid(inner))
-		return reads_the_clock(getBaseType(inner), text);
-	if (typid != DATEOID && typid != TIMEOID && typid != TIMETZOID &&
-		typid != TIMESTAMPOID && typid != TIMESTAMPTZOID)
-		return false;
+		return holds_times(inner);
+	return typid == DATEOID || typid == TIMEOID || typid == TIMETZOID ||
+		   typid == TIMESTAMPOID || typid == TIMESTAMPTZOID;
+}
+
+/* An array, range or row may have quotes and escapes within a word. */
+static int
+count_clock_words(const char *text)
+{
+	static const char *const words[] = {"now", "today", "tomorrow",
+										"yesterday"};
+	char *bare = palloc(strlen(text) + 1);
+	char *out = bare;
+	int count = 0;
 
 	for (; *text != '\0'; text++)
-		for (size_t i = 0; i < lengthof(words); i++)
-			if (pg_strncasecmp(text, words[i], strlen(words[i])) == 0)
-				return true;
-	return false;
+		if (*text != '"' && *text != '\\')
+			*out++ = (char) pg_ascii_tolower(*text);
+	*out = '\0';
+	for (size_t i = 0; i < lengthof(words); i++)
+		for (const char *p = bare; (p = strstr(p, words[i])) != NULL; p++)
+			count++;
+	pfree(bare);
+	return count;
 }
 
 static void
 read_other(SrtDomain *domain, const char *text, SrtValue *value)
 {
-	int level;
+	int level = fix_settings();
+	int words = count_clock_words(text);
 
-	if (reads_the_clock(domain->base, text))
+	srt_value_from_any_datum(domain, call_input(domain->base, text), value);
+
+	/* Such a word in a field of text is still there when it is printed. */
+	if (words > 0 && holds_times(domain->base) &&
+		count_clock_words(call_output(domain->base, value->d)) < words)
 		refuse(domain, SRT_OTHER, text,
 			   "A definition must mean the same at any time.", NULL);
-	level = fix_settings();
-	srt_value_from_any_datum(domain, call_input(domain->base, text), value);
 	AtEOXact_GUC(true, level);
 }
 

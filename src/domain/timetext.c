@@ -23,7 +23,7 @@ accept_pattern(const char **text, const char *pattern)
 
 	for (; *pattern != '\0'; pattern++, p++)
 		if (*pattern == '9' ? !isdigit((unsigned char) *p) :
-							  pg_ascii_toupper(*p) != *pattern)
+							  (char) pg_ascii_toupper(*p) != *pattern)
 			return false;
 	*text = p;
 	return true;
