@@ -21,7 +21,8 @@ BEGIN
             WHERE pronamespace = original AND NOT EXISTS (
                 SELECT FROM pg_type t
                 WHERE t.oid = ANY (proargtypes) AND typtype = 'p'
-                  AND typname NOT LIKE 'any_%'))
+                  AND typname !~ '^any(element|array|nonarray|enum|range)$'
+                  AND typname !~ '^anycompatible(array)?$'))
         SELECT format('CREATE FUNCTION %s.%I(%s) RETURNS boolean '
                       'LANGUAGE plpgsql AS %L', fake, proname, arguments,
                       'BEGIN RAISE ''hijacked''; END')
