@@ -246,8 +246,9 @@ static TupleDesc
 writable_columns(Relation target)
 {
 	TupleDesc all = RelationGetDescr(target);
-	TupleDesc desc = CreateTemplateTupleDesc(all->natts);
-	AttrNumber count = 0;
+	List *writable = NIL;
+	TupleDesc desc;
+	ListCell *cell;
 
 	for (int i = 0; i < all->natts; i++)
 	{
@@ -255,8 +256,16 @@ writable_columns(Relation target)
 
 		if (!column->attisdropped && column->attgenerated == '\0' &&
 			column->attidentity != ATTRIBUTE_IDENTITY_ALWAYS)
-			TupleDescInitEntry(desc, ++count, NameStr(column->attname),
-							   getBaseType(column->atttypid), -1, 0);
+			writable = lappend(writable, column);
+	}
+	desc = CreateTemplateTupleDesc(list_length(writable));
+	foreach(cell, writable)
+	{
+		Form_pg_attribute column = lfirst(cell);
+
+		TupleDescInitEntry(
+			desc, (AttrNumber) (foreach_current_index(cell) + 1),
+			NameStr(column->attname), getBaseType(column->atttypid), -1, 0);
 	}
 	return desc;
 }
