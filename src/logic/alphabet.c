@@ -11,6 +11,7 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "utils/memutils.h"
 
 #include "logic/alphabet.h"
 
@@ -26,9 +27,21 @@ typedef struct Survey
 	bool emits_own_label;
 } Survey;
 
+/* A short literal, such as 1e100000, may have neighbours that are very long. */
+static void
+check_memory(void)
+{
+	CHECK_FOR_INTERRUPTS();
+	srt_check_limit(
+		"bytes of values at once",
+		(int64) MemoryContextMemAllocated(CurrentMemoryContext, false),
+		SRT_MAX_VALUE_BYTES);
+}
+
 static void
 note_constant(Survey *survey, Numeric number)
 {
+	check_memory();
 	if (srt_numeric_is_finite(number))
 		survey->constants = lappend(
 			survey->constants, srt_numeric_unary(numeric_trim_scale, number));
@@ -94,7 +107,7 @@ survey_numbers(Survey *survey, const SrtPlanNode *atom)
 	{
 		const SrtOperand *operand = lfirst(cell);
 
-		CHECK_FOR_INTERRUPTS();
+		check_memory();
 		if (operand->kind == SRT_FORMULA_NUMBER)
 			total = srt_numeric_binary(operand->negative == operand->right ?
 										   numeric_sub :
@@ -229,7 +242,7 @@ make_stretch(Numeric from, Numeric step, Numeric limit, int most)
 	stretch->values = palloc(most * sizeof(SrtNumber));
 	while (stretch->count < most)
 	{
-		CHECK_FOR_INTERRUPTS();
+		check_memory();
 		from = srt_numeric_binary(numeric_add, from, step);
 		if (limit != NULL && srt_numeric_order(from, limit) >= 0)
 			break;

@@ -159,22 +159,31 @@ summand(const SrtEvaluator *ev, const SrtOperand *sum, int row)
 	return number;
 }
 
+typedef struct Total
+{
+	Numeric number;
+	bool computed; /* so its memory is ours to free */
+} Total;
+
 static void
-add_exactly(SrtEvaluator *ev, Numeric *total, const SrtOperand *operand,
+add_exactly(SrtEvaluator *ev, Total *total, const SrtOperand *operand,
 			const SrtNumber *number)
 {
-	Numeric before = *total;
+	Total before = *total;
 
 	CHECK_FOR_INTERRUPTS();
 	if (number == NULL || *ev->work < 0)
 		return;
-	if (before == ev->zero && !operand->negative)
-		*total = number->exact;
-	else
-		*total =
+	total->computed = before.number != ev->zero || operand->negative;
+	total->number =
+		total->computed ?
 			srt_numeric_binary(operand->negative ? numeric_sub : numeric_add,
-							   before, number->exact);
-	*ev->work -= EXACT_WORK + (VARSIZE(before) + VARSIZE(*total)) / 8;
+							   before.number, number->exact) :
+			number->exact;
+	*ev->work -=
+		EXACT_WORK + (VARSIZE(before.number) + VARSIZE(total->number)) / 8;
+	if (before.computed)
+		pfree(before.number);
 }
 
 /* Each side is summed apart, so that an infinity equals itself. */
@@ -182,13 +191,13 @@ static int
 compare_exactly(SrtEvaluator *ev, const SrtPlanNode *atom)
 {
 	MemoryContext caller = MemoryContextSwitchTo(ev->scratch);
-	Numeric sides[2] = {ev->zero, ev->zero};
+	Total sides[2] = {{ev->zero, false}, {ev->zero, false}};
 	int order;
 
 	for (int i = 0; i < list_length(atom->operands); i++)
 	{
 		const SrtOperand *operand = srt_plan_operand(atom, i);
-		Numeric *side = &sides[operand->right];
+		Total *side = &sides[operand->right];
 
 		if (!is_sum(operand))
 			add_exactly(ev, side, operand, number_of(ev, operand));
@@ -196,7 +205,7 @@ compare_exactly(SrtEvaluator *ev, const SrtPlanNode *atom)
 			for (int row = 0; row < ev->nrows; row++)
 				add_exactly(ev, side, operand, summand(ev, operand, row));
 	}
-	order = srt_numeric_order(sides[0], sides[1]);
+	order = srt_numeric_order(sides[0].number, sides[1].number);
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(ev->scratch);
 	return outcome(order, 0);
