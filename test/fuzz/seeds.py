@@ -1,0 +1,83 @@
+"""What each fuzz target starts from: the inputs of our own tests."""
+
+import json
+import random
+import re
+
+from cluster import ROOT
+from generate import POOLS, Generator
+
+QUOTED = re.compile(r"\$\$(.*?)\$\$|'((?:[^']|'')*)'|--[^\n]*", re.DOTALL)
+LONGEST = 1500
+VERSION = b"\x01"
+
+
+def quoted(pattern):
+    """The strings in the regression files that match."""
+    for path in sorted(ROOT.glob("sql/*.sql")):
+        for dollars, quotes in QUOTED.findall(path.read_text("utf-8")):
+            text = dollars or quotes.replace("''", "'")
+            if len(text) < LONGEST and re.search(pattern, text):
+                yield text.encode()
+
+
+def definitions():
+    yield from quoted(r"\b(emit|skip|goto)\b")
+    chooser = random.Random(0)
+    for seed, domain in enumerate(4 * [d for d in POOLS if "mpq" not in d]):
+        options = {name: chooser.random() < 0.4 for name in (
+            "add_free", "choice", "nulls", "total", "extremes")}
+        generator = Generator(
+            seed, domain, declare=domain != "numeric", states=2, rules=2,
+            depth=1, seeded=seed % 5 == 0, labels="ab"[:seed % 3], **options)
+        yield "\f".join(generator.definition() for _ in range(2)).encode()
+
+
+def formulas():
+    yield from quoted(r"\b(forall|exists)\b")
+    for body in quoted(r"_(value|label|sum)\(|skipped\("):
+        yield b"forall set s: forall x, y: " + body
+
+
+def binaries():
+    for seeds in definitions, formulas:
+        for seed in list(seeds())[::4]:
+            yield VERSION + seed.partition(b"\f")[0]
+
+
+def octuples():
+    yield from quoted(r'^\{\s*"')
+    yield b'{"a": "-1.5e3", "b": {"interval": "1 hour"}, "c": "2 days"}'
+    yield b'{"a": {"string": "NaN"}, "d": 2, "seed": "7"}'
+    chooser = random.Random(0)
+    for domain, pool in POOLS.items():
+        yield json.dumps({
+            "domain": domain, "labels": ["a", "b"], "initial_state": "p",
+            "registers": chooser.sample(pool, 2),
+            "transitions": [{
+                "from": chooser.choice("pq"), "label": chooser.choice("ab"),
+                "compare": "".join(chooser.choices("<=>**", k=2)),
+                "update": chooser.choices(["old", "new", "add"], k=2),
+                "output": chooser.choice([1, 2]),
+                "output_label": chooser.choice(["a", None]),
+                "to": chooser.choice("pq")} for _ in range(4)],
+        }).encode()
+
+
+SEEDS = {"definition": definitions, "formula": formulas, "binary": binaries,
+         "octuple": octuples}
+
+WORDS = """
+    domain labels ignore respect nulls const register start seed state when
+    then else or and not between is null label in set emit as skip goto weight
+    reject value interval abs( greatest( least( coalesce( forall exists next(
+    skipped( in_label( out_label( in_value( out_value( in_sum( out_sum( -> <->
+    <= <> != /* */ -- '' [] 1e9 1_0 pg_catalog. \ufeff \u00a0 \u2018 \u201d
+""".split()
+
+
+def dictionary():
+    """WORDS, as libFuzzer reads them."""
+    return "".join(
+        '"' + "".join(f"\\x{byte:02x}" for byte in word.encode()) + '"\n'
+        for word in WORDS)
