@@ -1,0 +1,209 @@
+"""100,000 calls of each function leave the backend's memory as it was.
+
+The calls are made within one statement, with two definitions by turns so that
+no cache answers them.  That shows a leak into the statement's memory as well
+as one into the session's.
+"""
+
+import re
+
+import harness
+
+CALLS = 100000
+
+# A leak of the smallest chunk on one call in thirty would be more than this.
+SLACK = 50000
+
+SETUP = """
+CREATE FUNCTION used(besides text DEFAULT '') RETURNS bigint
+LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN (SELECT sum(used_bytes) FROM pg_backend_memory_contexts
+            WHERE name <> besides);
+END $$;
+"""
+
+DEFS = ["register r = 0; set r = value emit r", "emit value"]
+FORMULAS = ["forall x: in_value(x) > 0", "exists x: skipped(x)"]
+
+# Each may use i, the definitions d and e, and the formula f.
+EXPRESSIONS = {
+    "type": [
+        "srt_in(srt_out(d))", "srt_send(d)",
+        "(srt_eq(d, e), srt_ne(d, e), srt_lt(d, e), srt_le(d, e),"
+        " srt_gt(d, e), srt_ge(d, e), srt_cmp(d, e), srt_hash(d),"
+        " srt_hash_extended(d, i))",
+        "srt_bind(d, '{\"seed\": 1}')", "srt_info(d)",
+        "(SELECT count(*) FROM srt_rules(d))",
+        "(SELECT count(*) FROM srt_configs(d))"],
+    "windows_and_aggregates": [
+        "(SELECT (srt_value(d, v) OVER (), srt_label(d, i, v) OVER (),"
+        " srt_state(d, v) OVER ()) FROM CAST(i AS numeric) v)",
+        "(SELECT (srt_agg(d, v), srt_accepts(d, i, v), srt_after(d, v))"
+        " FROM CAST(i AS numeric) v)"],
+    "sets": [
+        "(SELECT count(*) FROM srt_run(d, ARRAY[i::numeric]))",
+        "(SELECT count(*) FROM srt_trace(d, ARRAY[i::numeric]))",
+        "(SELECT count(*) FROM srt_outputs(d, ARRAY[i::numeric]))",
+        "srt_produces(d, NULL, ARRAY[i], NULL, ARRAY[i])",
+        "(SELECT count(*) FROM srt_query(d, 'SELECT 1 AS key, 1.5 AS value')"
+        " AS t (value numeric))"],
+    "checks": [
+        "srt_check_functional(d)", "srt_check_reactive(d)",
+        "srt_check_included(d, e)", "srt_check_equivalent(d, e)",
+        "srt_is_functional(d)", "srt_is_reactive(d)", "srt_is_included(d, e)",
+        "srt_is_equivalent(d, e)", "srt_contained(d, e)", "srt_contains(d, e)",
+        "(SELECT count(*) FROM srt_lint(d))"],
+    "algebra": [
+        "srt_union(d, e)", "srt_intersect(d, e)", "srt_compose(d, e)",
+        "srt_sample(1 + i % 2)", "srt_dot(d)", "srt_mermaid(d)",
+        "srt_recipe('deadband', jsonb_build_object('band', i))",
+        "srt_from_json(jsonb_build_object('initial_state', 'q', 'registers',"
+        " ARRAY[i], 'transitions', '[]'::jsonb))",
+        "(SELECT count(*) FROM srt_trail_automaton(d))"],
+    "logic": [
+        "srt_formula_in(srt_formula_out(f))", "srt_formula_send(f)",
+        "srt_satisfies(f, NULL, ARRAY[i], NULL, ARRAY[i])",
+        "srt_to_formula(d)", "srt_check_formula(d, f, 1)"],
+}
+
+# Functions that SQL cannot call, or that have a test of their own below.
+ELSEWHERE = re.compile(
+    r"_(support|step|final|recv)$|^srt_(attach|detach|follow|list_recipes)")
+
+
+class Leaks(harness.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        super().setUpClass()
+        cls.db.execute(SETUP)
+
+    def setUp(self):
+        super().setUp()
+        self.db.execute("SET jit = off; SET work_mem = '64kB'")
+
+    def assertLevel(self, result, source, calls=CALLS):
+        """Work out `result` for each row of a source with a column i."""
+        count, growth = self.db.row(f"""
+            SELECT count(result), max(used) FILTER (WHERE i = {calls})
+                                - max(used) FILTER (WHERE i < {calls})
+            FROM (SELECT i, result, CASE WHEN i IN ({calls // 10}, {calls})
+                                         THEN used() END AS used
+                  FROM (SELECT i, {result} AS result FROM {source} OFFSET 0) r
+                  OFFSET 0) m""")
+        self.assertEqual(count, calls)
+        self.assertLess(growth, SLACK)
+
+    def assertNoLeak(self, expressions, calls=CALLS):
+        source = f"""(
+            SELECT i, defs[1 + i % 2] AS d, defs[2 - i % 2] AS e,
+                   formulas[1 + i % 2] AS f
+            FROM (SELECT generate_series(1, {calls}) AS i,
+                         ARRAY{DEFS}::srt[] AS defs,
+                         ARRAY{FORMULAS}::srt_formula[] AS formulas) s
+            OFFSET 0) s"""
+        for expression in expressions:
+            with self.subTest(expression):
+                self.assertLevel(expression, source, calls)
+
+    def test_the_measure_sees_a_leak(self):
+        self.db.execute("""
+            CREATE FUNCTION leak(i int) RETURNS int LANGUAGE plpgsql AS $$
+            BEGIN
+                IF i % 100 = 0 THEN
+                    EXECUTE format('PREPARE leak%s AS SELECT', i);
+                END IF;
+                RETURN i;
+            END $$""")
+        with self.assertRaisesRegex(AssertionError, "not less than"):
+            self.assertLevel("leak(i)", "generate_series(1, 10000) i", 10000)
+        self.db.reconnect()
+
+    def test_every_function_is_listed(self):
+        listed = set(re.findall(r"srt_\w+", str(EXPRESSIONS)))
+        names = self.db.column(
+            "SELECT proname FROM pg_proc WHERE starts_with(proname, 'srt_')")
+        self.assertEqual([name for name in names if name not in listed
+                          and not ELSEWHERE.search(name)], [])
+
+    def test_one_long_stream(self):
+        choice = ("register a, b; set a = value, b = a emit value;"
+                  " or set a = value, b = value emit value")
+        for value in "i::numeric", "i::text", "ARRAY[i, i]":
+            for function in "srt_value", "srt_agg":
+                with self.subTest(value=value, function=function):
+                    self.assertLevel(
+                        f"{function}('{choice}', {value})"
+                        " OVER (ROWS UNBOUNDED PRECEDING)",
+                        f"(SELECT generate_series(1, {CALLS}) AS i) s")
+
+    def test_binary_input(self):
+        path = self.db.server.directory / "values"
+        self.db.execute(f"""
+            CREATE TABLE received (i int, d srt, f srt_formula, used bigint);
+            COPY (SELECT i, 'emit value'::srt, 'forall x: x = x'::srt_formula
+                  FROM generate_series(1, {CALLS}) i) TO '{path}' BINARY;
+            CREATE FUNCTION measure() RETURNS trigger LANGUAGE plpgsql AS $$
+            BEGIN
+                NEW.used := used();
+                RETURN NEW;
+            END $$;
+            CREATE TRIGGER measure BEFORE INSERT ON received FOR EACH ROW
+                WHEN (NEW.i % 10000 = 0) EXECUTE FUNCTION measure();
+            COPY received (i, d, f) FROM '{path}' BINARY""")
+        used = self.db.column(
+            "SELECT used FROM received WHERE used IS NOT NULL ORDER BY i")
+        self.assertLess(used[-1] - used[1], SLACK)
+
+    def assertLoopIsLevel(self, body, calls, besides=""):
+        self.db.execute(f"""
+            DO $$
+            DECLARE
+                before bigint;
+            BEGIN
+                FOR i IN 1..{calls} LOOP
+                    {body}
+                    COMMIT;
+                    IF i IN ({calls // 10}, {calls // 10 + 1}) THEN
+                        before := used('{besides}');
+                    END IF;
+                END LOOP;
+                before := used('{besides}') - before;
+                ASSERT before < {SLACK}, before || ' bytes leaked';
+            END $$""")
+
+    def test_errors(self):
+        self.assertLoopIsLevel("""
+            BEGIN
+                PERFORM srt_run((ARRAY['emit', 'reject', 'emit 0.5',
+                                       'emit 0; or emit 1'])[1 + i % 4]::srt,
+                                ARRAY[i]);
+                ASSERT false;
+            EXCEPTION WHEN OTHERS THEN
+            END;""", CALLS)
+
+    def test_following(self):
+        self.db.execute(f"""
+            CREATE TABLE source (key int, n int, value numeric);
+            SELECT srt_attach('a', '{DEFS[0]}', 'source', 'value', '{{n}}',
+                              '{{key}}')""")
+        # PL/pgSQL's own memory grows so with any INSERT and COMMIT.
+        self.assertLoopIsLevel("INSERT INTO source VALUES (i % 1000, i, i);",
+                               CALLS, besides="SPI Proc")
+
+    def test_attaching(self):
+        self.db.execute("CREATE TABLE other AS SELECT 1 AS n, 1 AS value")
+        # The catalog caches grow so with any table that is made and dropped.
+        self.assertLoopIsLevel("""
+            PERFORM srt_attach('a', 'skip', 'other', 'value', '{n}');
+            PERFORM srt_detach('a', 'other');""", 300, "CacheMemoryContext")
+
+    def test_the_list_of_recipes(self):
+        self.assertNoLeak(
+            ["(SELECT count(*) FROM srt_recipes WHERE length(name) <> i)"],
+            1000)
+
+
+for _name, _expressions in EXPRESSIONS.items():
+    setattr(Leaks, f"test_{_name}",
+            lambda self, listed=_expressions: self.assertNoLeak(listed))
