@@ -49,6 +49,10 @@ SELECT srt_is_equivalent($$register m = 'Infinity'; set m = least(m, value) emit
 SELECT * FROM srt_check_equivalent($$register r = 'Infinity'; emit r - r$$, 'emit 0');
 SELECT * FROM srt_check_reactive($$register r = 'NaN'; when r + value > 'Infinity' then skip$$);
 
+SELECT * FROM srt_check_reactive($$domain date; register r = '-infinity'; when value - r > 5 then skip$$);
+SELECT holds, vals FROM srt_check_reactive(
+    $$domain numeric[2]; when value < '{0,Infinity}' then skip; when value >= '{1,0}' then skip$$);
+
 -- A counterexample must be one that the type can hold.
 SELECT * FROM srt_check_reactive('domain smallint; when value <= 32767 then skip');
 SELECT * FROM srt_check_reactive('domain smallint; when value between -100 and 32767 then skip');
@@ -59,6 +63,7 @@ SELECT holds, vals FROM srt_check_reactive($$
 $$);
 SELECT * FROM srt_check_reactive('domain real; when value <> 0.1 then skip');
 SELECT holds, vals FROM srt_check_reactive('domain real; when value < 0.7 then skip');
+SELECT holds FROM srt_check_equivalent('domain real; emit 0.1', 'emit 0.100000001490116');
 SELECT * FROM srt_check_reactive('when 3 * value <> 1 then skip');
 SELECT * FROM srt_check_reactive('domain bigint; when value + 9223372036854775807 <= 9223372036854775807 then skip');
 

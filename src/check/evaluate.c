@@ -88,6 +88,10 @@ evaluate_sum(const Scope *scope, const SrtCalc *calc)
 		right = opposite_kind(right);
 	if (left == SRT_KIND_NULL || right == SRT_KIND_NULL)
 		return special_value(explorer, SRT_KIND_NULL);
+	/* That is an error in some releases of PostgreSQL, so it has no outcome.
+	 */
+	if (calc->kind == SRT_CALC_ELAPSED)
+		explorer->endless_span = explorer->work->failed = true;
 	if (left == SRT_KIND_FINITE || right == SRT_KIND_FINITE || left == right)
 		return special_value(explorer, Max(left, right));
 	return special_value(explorer, SRT_KIND_NAN);
@@ -259,6 +263,7 @@ evaluate(const Scope *scope, const SrtCalc *calc)
 		case SRT_CALC_SYMBOL:
 			return read_symbol(scope->explorer, calc);
 		case SRT_CALC_SUM:
+		case SRT_CALC_ELAPSED:
 			return evaluate_sum(scope, calc);
 		case SRT_CALC_MULTIPLE:
 			return multiple(scope->explorer, evaluate(scope, &calc->args[0]),

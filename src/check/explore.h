@@ -27,7 +27,8 @@ typedef struct SrtExplorer
 	SrtWork *work;
 	const SrtModel *model;
 	SrtStore *store;
-	bool split; /* take "unequal" as two cases, less and greater */
+	bool split;		   /* take "unequal" as two cases, less and greater */
+	bool endless_span; /* has it failed on an infinite date or time? */
 
 	/* What belongs to the present case, some of it in scratch memory. */
 	int nvariables;

@@ -12,6 +12,7 @@ typedef struct Translator
 	SrtModel *model;
 	int *labels; /* by the present machine's numbers */
 	int max_thresholds;
+	int64 cost; /* of the present state */
 } Translator;
 
 static void translate(Translator *translator, const SrtTerm *term,
@@ -162,6 +163,8 @@ translate_operator(Translator *translator, const SrtTerm *term, SrtCalc *calc)
 		if (!opaque)
 			calc->kind =
 				op->operation == SRT_OP_ABS ? SRT_CALC_ABS : SRT_CALC_SUM;
+		if (!opaque && op->left == op->right && op->result != op->left)
+			calc->kind = SRT_CALC_ELAPSED;
 		calc->negated = op->operation == SRT_OP_SUBTRACT;
 		translate_arguments(translator, term->args, term->nargs, calc);
 	}
@@ -177,11 +180,22 @@ translate_labels(Translator *translator, const int *labels, int count)
 	return set;
 }
 
+static int
+cost_of(const SrtScale *scale, const SrtTerm *term)
+{
+	if (term->kind >= SRT_TERM_AND)
+		return 1;
+	if (srt_type_is_array(term->type))
+		return 20 * scale->width;
+	return term->type == SRT_NUMERIC || term->type == SRT_OTHER ? 4 : 1;
+}
+
 static void
 translate(Translator *translator, const SrtTerm *term, SrtCalc *calc)
 {
 	check_stack_depth();
 	srt_spend(translator->work, 40);
+	translator->cost += cost_of(translator->model->scale, term);
 	switch (term->kind)
 	{
 		case SRT_TERM_VALUE:
@@ -278,6 +292,7 @@ translate_state(Translator *translator, const SrtSide *side, int number)
 	const SrtTransition *sources = side->machine->states[number].transitions;
 	SrtModelState *state = &model->states[side->first_state + number];
 
+	translator->cost = 0;
 	state->side = side;
 	state->nrules = side->machine->states[number].ntransitions;
 	state->rules = allocate(translator, state->nrules * sizeof(SrtModelRule));
@@ -298,6 +313,7 @@ translate_state(Translator *translator, const SrtSide *side, int number)
 					 (source->next == SRT_STAY ? number : source->next);
 		translate_action(translator, source, rule);
 	}
+	state->cost = translator->cost;
 	for (int i = state->nrules - 1; i >= 0; i--)
 		state->rules[i].group_end =
 			i + 1 < state->nrules && sources[i + 1].alternative ?

@@ -32,6 +32,7 @@ typedef enum SrtCalcKind
 	SRT_CALC_CONSTANT, /* constant */
 	SRT_CALC_SYMBOL,   /* index, negated */
 	SRT_CALC_SUM,	   /* negated for a difference */
+	SRT_CALC_ELAPSED,  /* one date or time minus another; negated */
 	SRT_CALC_MULTIPLE, /* factor */
 	SRT_CALC_ABS,
 	SRT_CALC_OPAQUE,   /* some function of its arguments; index tells which */
@@ -101,6 +102,7 @@ typedef struct SrtModelState
 	const SrtSide *side;
 	int first_rule; /* how many the states before it have */
 	int nrules;
+	int64 cost; /* in ticks, of a real step from it */
 	SrtModelRule *rules;
 	int nlive;
 	uint8 *live; /* the registers whose values may yet matter */

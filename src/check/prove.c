@@ -100,6 +100,7 @@ typedef struct Prover
 	/* What to say of a goal that stays undecided. */
 	bool *unheld;
 	int cleared; /* no input of this many rows reaches any */
+	bool endless_span;
 	bool too_large;
 	bool out_of_memory;
 } Prover;
@@ -279,6 +280,8 @@ take_turn(Prover *prover, Lane *lane, int64 until)
 				examine_goal(prover, lane);
 				break;
 			case SRT_SEARCH_LOST:
+				prover->endless_span |=
+					lane->witnesses && lane->search->explorer->endless_span;
 				recover(prover);
 				memset(lane->met, true, ngoals);
 				lane->hopeful = 0;
@@ -393,6 +396,11 @@ why_undecided(const Prover *prover, bool unheld)
 			"There is a counterexample in exact numbers, but none was "
 			"found that type %s can hold without overflow or rounding.",
 			type);
+	else if (prover->endless_span)
+		appendStringInfoString(
+			&text, "A rule may take the difference of two dates or "
+				   "times of which one is infinite, and the "
+				   "checks do not cover that.");
 	else if (srt_exhausted(prover->work))
 		appendStringInfo(&text,
 						 "The budget of %lld ran out before a proof or a "

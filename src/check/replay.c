@@ -7,6 +7,7 @@
  */
 #include "postgres.h"
 
+#include "utils/datum.h"
 #include "utils/memutils.h"
 
 #include "check/problem.h"
@@ -89,18 +90,67 @@ begin_row(const Replay *replay)
 	MemoryContextReset(replay->row_context);
 }
 
+/* A value as a user would see it.  Raises an error if it does not fit. */
+static void
+narrow(SrtDomain *domain, SrtValue *value, int n)
+{
+	if (!value->isnull)
+		srt_value_from_datum(domain, srt_value_to_datum(domain, value, n + 1),
+							 false, value);
+}
+
+/* A numeric may grow by some digits each row, and the work on it likewise. */
+static int64
+cost_of_config(const SrtProgram *program, const SrtConfig *config)
+{
+	int64 cost = 20;
+
+	for (int i = 0; i < program->machine->nregisters; i++)
+	{
+		const SrtValue *value = &config->registers[i];
+
+		cost += 4;
+		if (srt_points_to_memory(program->domain,
+								 program->machine->register_types[i], value))
+			cost += 20 +
+					4 * datumGetSize(value->d, false, program->domain->typlen);
+	}
+	return cost;
+}
+
 /* A row's moves, or -1 if there are too many to follow or no time for it. */
 static int
 list_moves(const Replay *replay, SrtRunner *runner, int n, SrtMove **moves)
 {
-	const SrtMachine *machine = runner->program->machine;
+	SrtProblem *problem = replay->problem;
+	const SrtSide *side =
+		&replay->model->sides[runner->program != problem->programs[0]];
 	int count = srt_list_moves(runner, &replay->rows[n], moves);
-	int64 cost = (int64) (count + runner->nruns) *
-				 (100 + 20 * machine->nregisters) * replay->problem->width;
+	int64 cost = 100;
 
+	for (int i = 0; i < runner->nruns; i++)
+		cost +=
+			replay->model
+				->states[side->first_state + srt_runner_run(runner, i)->state]
+				.cost;
+	for (int i = 0; i < count; i++)
+	{
+		if ((*moves)[i].output.label != NULL)
+			narrow(problem->domain, &(*moves)[i].output.value, n);
+		cost += cost_of_config(runner->program, (*moves)[i].after);
+	}
 	if (count > SRT_MAX_RUNS)
-		replay->problem->work.failed = true;
-	return srt_spend(&replay->problem->work, cost) ? count : -1;
+		problem->work.failed = true;
+	return srt_spend(&problem->work, cost) ? count : -1;
+}
+
+/* Inputs are finite, and so are the elements of one that is an array. */
+static bool
+is_finite(SrtType type, const SrtValue *value, const char *text)
+{
+	return type == SRT_NUMERIC_ARRAY ?
+			   strpbrk(text, "IN") == NULL :
+			   srt_kind_of(type, value) == SRT_KIND_FINITE;
 }
 
 /*
@@ -325,16 +375,13 @@ read_rows(SrtProblem *problem, const SrtInput *input)
 
 	for (int n = 0; n < input->nrows; n++)
 	{
-		SrtValue value;
-
 		rows[n].label = srt_label_of(input->labels[n]);
 		rows[n].value.isnull = true;
 		if (input->values[n] == NULL)
 			continue;
-		value = srt_value_read(domain, domain->type, input->values[n]);
-		srt_value_from_datum(domain, srt_value_to_datum(domain, &value, n + 1),
-							 false, &rows[n].value);
-		if (srt_kind_of(domain->type, &rows[n].value) != SRT_KIND_FINITE ||
+		rows[n].value = srt_value_read(domain, domain->type, input->values[n]);
+		narrow(domain, &rows[n].value, n);
+		if (!is_finite(domain->type, &rows[n].value, input->values[n]) ||
 			!srt_spend(
 				&problem->work,
 				(domain->type == SRT_OTHER ? 6000 : 300 * problem->width) +

@@ -38,6 +38,7 @@ typedef struct SrtSearch
 	SrtQuestion question;
 	SrtStrategy strategy;
 	bool tracing;
+	SrtExplorer *explorer;
 	SrtArena arena;	  /* all that grows with the number of nodes */
 	int depth;		  /* all inputs of this many rows are done */
 	bool met_unequal; /* would splitting have made a difference? */
@@ -48,7 +49,6 @@ typedef struct SrtSearch
 	const SrtTrace *trace; /* if tracing */
 
 	/* The rest is private. */
-	SrtExplorer *explorer;
 	SrtStore *spare;
 	bool expanding;			/* the explorer has a case waiting */
 	const SrtNode *current; /* NULL for the start */

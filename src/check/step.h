@@ -37,15 +37,15 @@ typedef enum SrtQuestion
 /* How a search trades precision for an end.  All zeroes is the plain one. */
 typedef struct SrtStrategy
 {
+	int widen_at;	  /* nodes with the same states, or 0 for never */
+	int max_rivals;	  /* in each state, or 0 for all */
 	bool sides;		  /* nodes keep facts that a zone cannot hold */
 	bool split;		  /* "unequal" is two cases */
 	bool bounded;	  /* values are only those that the type can hold */
 	bool exhaustive;  /* inexact nodes cover nothing */
 	bool diving;	  /* deep paths first, not short ones */
-	int widen_at;	  /* nodes with the same states, or 0 for never */
-	bool mix_kinds;	  /* even if different registers are NULL */
+	bool mix_kinds;	  /* widen even if different registers are NULL */
 	bool forget_sums; /* all but which of them are the same */
-	int max_rivals;	  /* in each state, or 0 for all */
 } SrtStrategy;
 
 #define SRT_NO_GOAL (-1)

@@ -239,6 +239,16 @@ fill_gap(SrtWork *work, const SrtScale *scale, int anchor, int sign, int count,
 	Numeric limit = NULL;
 	Numeric step;
 
+	/* Nothing finite follows {1,Infinity} but with another first element. */
+	for (int i = last; i >= 0; i--)
+	{
+		if (srt_decimal_is_finite(elements[i]))
+			continue;
+		last = i - (i > 0 && srt_decimal_compare(elements[i],
+												 int64_to_numeric(0)) == sign);
+		elements[i] = int64_to_numeric(0);
+	}
+
 	if (anchor + sign >= 0 && anchor + sign < scale->nconstants)
 	{
 		Numeric *next =
@@ -251,9 +261,6 @@ fill_gap(SrtWork *work, const SrtScale *scale, int anchor, int sign, int count,
 				limit = NULL;
 		}
 	}
-	if (!srt_decimal_is_finite(elements[last]))
-		elements[last] = int64_to_numeric(0);
-
 	step =
 		find_step(work, elements[last], limit, sign, count, &elements[last]);
 	for (int i = 0; i < count; i++)

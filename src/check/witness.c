@@ -316,8 +316,9 @@ find_witness(SrtProblem *problem, const SrtModel *model, const SrtTrace *trace,
 			return SRT_CONFIRMED;
 		}
 
-		/* Rounding does most harm to values that lie right on a bound. */
-		if (path.system.interior || problem->domain->type != SRT_FLOAT)
+		/* A bound may be a number that a value cannot be exactly. */
+		if (path.system.interior || (problem->domain->type != SRT_FLOAT &&
+									 model->scale->method != SRT_SCALE_RANKED))
 			break;
 		path.system.interior = true;
 		solution = srt_solve(work, &path.system, numbers);
