@@ -108,3 +108,23 @@ class Crowd(Ladder):
             f"value {self.pick(['<>', '<>', '<>', '<', '>'])} {name}"
             for name in self.register_names[:self.rung] if self.chance(0.9)]
             + [self.comparison()] * self.chance(0.2))
+
+
+class Guesser(Ladder):
+    """All of a state's rules are alternatives, and most say nothing.
+
+    So runs that kept different values live side by side, often without bound.
+    """
+
+    def state(self):
+        self.rung += 1
+        self.last = self.rung == self.states - 1
+        for i in range(self.random.randint(2, self.rules + 1)):
+            guard = self.pick(["value = value", self.comparison(),
+                               self.comparison(), self.guard(0)])
+            output = self.output() if self.last and i == 0 else "skip"
+            update = self.register_names and self.chance(0.5)
+            target = self.pick([self.rung, (self.rung + 1) % self.states])
+            yield (f"{'or ' * (i > 0)}when {guard} then "
+                   f"{self.assignments() if update else ''} {output} "
+                   f"goto s{target}")

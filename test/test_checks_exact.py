@@ -8,7 +8,7 @@ import ordertypes
 import verdicts
 from edits import rewrite
 from generate import Generator
-from ladders import Crowd, Ladder
+from ladders import Crowd, Guesser, Ladder
 from verdicts import check, seeds
 
 # Constants in rising order, some of them neighbors or nearly so.
@@ -125,6 +125,16 @@ class Exact(verdicts.TestCase):
             differences += (self.agree(name, "bigint", text)
                             != self.agree(name, "numeric", dense))
         self.assertGreater(differences, 15)
+
+    def test_many_runs_side_by_side(self):
+        for seed, domain in zip(seeds(120), ["bigint", "numeric"] * 60):
+            generator = generator_for(seed, domain, ["0", "2"], Guesser,
+                                      labels=(), nulls=False)
+            text = generator.definition()
+            self.agree("reactive", domain, text)
+            self.agree("equivalent", domain, text,
+                       self.near_copy(text, generator))
+        self.assertVaried(5, ["reactive", "equivalent"])
 
     def test_unions_of_deterministic_definitions(self):
         for seed in seeds(40):
