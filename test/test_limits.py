@@ -265,6 +265,12 @@ class Running(Capped):
         self.assertTooMany(
             "rows of a trail", "srt_trail_automaton(%s)",
             registers(30) + each("set r{i} = value", 30, "; or "))
+        for text in (f"domain text; const c = {LONG};"
+                     + each("when value < c then skip;", 10000),
+                     "const " + each("c{i} = 1", 50000, ",") + ";"
+                     + each("when value < c{i} then skip;", 50000)):
+            self.assertTooMany("bytes of memory", "srt_trail_automaton(%s)",
+                               text)
 
     def test_formula_search(self):
         self.assertTooMany(

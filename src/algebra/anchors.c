@@ -8,6 +8,7 @@
 #include "datatype/timestamp.h"
 #include "miscadmin.h"
 #include "utils/array.h"
+#include "utils/memutils.h"
 
 #include "algebra/algebra.h"
 #include "algebra/anchors.h"
@@ -15,11 +16,21 @@
 /* Far more values than any search could put into a segment. */
 #define VAST (PG_INT32_MAX / 2)
 
+#define MAX_MEMORY (256 * 1024 * 1024)
+
 typedef struct Collector
 {
 	const SrtMachine *machine;
 	List *found; /* of SrtAnchor */
 } Collector;
+
+void
+srt_check_trail_memory(MemoryContext mcxt)
+{
+	CHECK_FOR_INTERRUPTS();
+	srt_check_limit("bytes of memory for a trail automaton",
+					(int64) MemoryContextMemAllocated(mcxt, true), MAX_MEMORY);
+}
 
 static bool
 is_discrete(SrtType type)
@@ -35,6 +46,7 @@ infinity_sign(SrtDomain *domain, const SrtValue *value)
 
 	if (domain->type == SRT_OTHER)
 		return 0;
+	srt_check_trail_memory(CurrentMemoryContext);
 	text = srt_value_print(domain, domain->type, value);
 	if (pg_strcasecmp(text, "-infinity") == 0)
 		return -1;
@@ -56,7 +68,7 @@ add_anchor(Collector *collector, SrtType type, SrtValue value)
 {
 	SrtAnchor *anchor;
 
-	CHECK_FOR_INTERRUPTS();
+	srt_check_trail_memory(CurrentMemoryContext);
 	if (value.isnull)
 		return NULL;
 	anchor = palloc(sizeof(SrtAnchor));
@@ -210,6 +222,7 @@ merge_equals(SrtAnchors *anchors, int nfound)
 		const SrtAnchor *next = &anchors->items[i];
 		SrtAnchor *last = &anchors->items[Max(anchors->count - 1, 0)];
 
+		srt_check_trail_memory(CurrentMemoryContext);
 		if (i == 0 || compare_values(anchors->machine->domain, next->type,
 									 &next->value, last) != 0)
 			anchors->items[anchors->count++] = *next;

@@ -47,6 +47,10 @@ typedef struct SrtAnchors
 	int64 *widths;
 } SrtAnchors;
 
+/* Raises 54000 if the context of a trail automaton has grown too large. */
+extern void srt_check_trail_memory(MemoryContext mcxt);
+
+/* The current memory context must be that one. */
 extern SrtAnchors *srt_anchors(const SrtMachine *machine);
 
 /*

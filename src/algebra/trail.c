@@ -23,7 +23,6 @@
 #include "algebra/anchors.h"
 
 #define MAX_STEPS 100000
-#define MAX_MEMORY (256 * 1024 * 1024)
 #define MAX_WORK 500000000
 
 /*
@@ -482,10 +481,7 @@ try_value(Search *search, const Visit *from, int place)
 
 			report(search, visit, i, next);
 			reach(search, next);
-			srt_check_limit(
-				"bytes of memory for a trail automaton",
-				(int64) MemoryContextMemAllocated(search->results, true),
-				MAX_MEMORY);
+			srt_check_trail_memory(search->results);
 		}
 	MemoryContextReset(CurrentMemoryContext);
 }
@@ -547,6 +543,9 @@ srt_def_trail_automaton(const SrtDef *def)
 			 errdetail(
 				 "The order of the registers does not tell where a sum falls among them.")));
 	search.machine = srt_machine(def, srt_default_domain(def));
+	search.results =
+		AllocSetContextCreate(caller, "srt trail", ALLOCSET_DEFAULT_SIZES);
+	MemoryContextSwitchTo(search.results);
 	search.anchors = srt_anchors(search.machine);
 	for (int n = 0; n < search.anchors->count; n++)
 		if (search.anchors->widths[n] > 0)
@@ -555,8 +554,6 @@ srt_def_trail_automaton(const SrtDef *def)
 	for (int i = 0; i < search.k; i++)
 		search.names[i] = srt_print_expr(def, srt_expr_register(i));
 
-	search.results =
-		AllocSetContextCreate(caller, "srt trail", ALLOCSET_DEFAULT_SIZES);
 	MemoryContextSwitchTo(AllocSetContextCreate(
 		search.results, "srt trail step", ALLOCSET_DEFAULT_SIZES));
 	for (int i = 0; i < search.machine->nstarts; i++)
