@@ -102,6 +102,16 @@ SELECT rule, fires FROM srt_lint($$
     else set b = 2, a = b;
 $$, 10000);
 
+-- A bound that would creep down a step at a time
+SELECT srt_is_reactive($$
+    domain bigint;
+    register n = 900000, seen;
+    when n > 900000 then reject;
+    when value > 0 then set n = n - 1, seen = value;
+    when seen > 5 then set n = n - 1, seen = null;
+    else skip;
+$$, 50000);
+
 -- A difference that shows only after more rows than all paths can be followed for
 SELECT c.holds, cardinality(c.vals) >= 30 AS long_enough
 FROM (VALUES ($$register n = 0, a = 0, b = 0;

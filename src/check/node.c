@@ -386,6 +386,13 @@ next_threshold(const SrtModel *model, SrtBound bound)
 	return Max(bound, srt_below(model->thresholds[next]));
 }
 
+/* All that a bound says about the sign. */
+static SrtBound
+sign_bound(SrtBound bound)
+{
+	return bound <= srt_at_most(0) ? Max(bound, srt_below(0)) : SRT_UNBOUNDED;
+}
+
 static SrtBound
 widen_bound(const SrtModel *model, int joins, SrtBound old, SrtBound bound)
 {
@@ -395,7 +402,7 @@ widen_bound(const SrtModel *model, int joins, SrtBound old, SrtBound bound)
 		return bound;
 	if (joins < PATIENT_JOINS)
 		return next_threshold(model, bound);
-	return bound <= srt_at_most(0) ? Max(bound, srt_below(0)) : SRT_UNBOUNDED;
+	return sign_bound(bound);
 }
 
 SrtNode *
@@ -437,10 +444,13 @@ srt_widen(SrtStore *store, const SrtPlace *place, const SrtNode *old,
 		bounds[i] =
 			widen_bound(model, old->joins - size, old_bounds[i], bounds[i]);
 
-		/* Differences can revive one another's bounds, ever larger. */
+		/*
+		 * A bound that was given up can come back, a little wider, by way of a
+		 * difference.  So in the end those keep only their signs.
+		 */
 		if (old->joins - size >= 2 * PATIENT_JOINS && i >= size &&
-			i % size != 0 && bounds[i] > srt_at_most(0))
-			bounds[i] = SRT_UNBOUNDED;
+			i % size != 0)
+			bounds[i] = sign_bound(bounds[i]);
 	}
 	set_edges(work, &node->region, bounds);
 	node->joins = old->joins + 1;
