@@ -88,9 +88,11 @@ BEGIN
 EXCEPTION WHEN program_limit_exceeded THEN
 END $$;
 
+CREATE FUNCTION declared_domain(def srt) RETURNS text RETURN substring(def::text FROM '^domain ([^;]*);');
+
 CREATE FUNCTION run(def srt) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
-    domain text := substring(def::text FROM '^domain ([^;]*);');
+    domain text := declared_domain(def);
     sample samples;
 BEGIN
     FOR sample IN
@@ -147,9 +149,38 @@ BEGIN
     END LOOP;
 END $$;
 
+-- What has been proved must hold on these rows.
+CREATE FUNCTION test_proofs(a srt, b srt, labels text[], vals anyarray) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    budget CONSTANT bigint := 20000;
+    total bigint;
+BEGIN
+    total := (SELECT count(*) FROM srt_outputs(a, labels, vals));
+    IF total > 1 THEN
+        ASSERT (srt_check_functional(a, budget)).holds IS NOT TRUE, 'wrongly proved functional';
+    ELSIF total = 0 AND a::text !~ '(?n)^labels' THEN
+        ASSERT (srt_check_reactive(a, budget)).holds IS NOT TRUE, 'wrongly proved reactive';
+    END IF;
+    IF EXISTS (SELECT * FROM srt_outputs(a, labels, vals) EXCEPT SELECT * FROM srt_outputs(b, labels, vals)) THEN
+        ASSERT (srt_check_included(a, b, budget)).holds IS NOT TRUE, 'wrongly proved included';
+    END IF;
+EXCEPTION WHEN OTHERS THEN
+    IF NOT is_refusal(SQLSTATE) THEN RAISE; END IF;
+END $$;
+
 CREATE FUNCTION use_definition(def srt, other srt) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    sample samples;
 BEGIN
     PERFORM describe(def), run(def), check_and_combine(def, coalesce(other, def));
+
+    -- The checks know nothing of rounding.
+    SELECT * INTO sample FROM samples
+    WHERE declared = coalesce(declared_domain(def), 'numeric') AND type NOT IN ('real'::regtype, 'float8');
+    IF FOUND THEN
+        EXECUTE format('SELECT test_proofs($1, $2, $3, ($4::%s[])[:3])', sample.type)
+        USING def, coalesce(other, def), ARRAY['a', 'b', 'a'], sample.vals;
+    END IF;
 END $$;
 
 CREATE FUNCTION use_formula(formula srt_formula) RETURNS void LANGUAGE plpgsql AS $$
