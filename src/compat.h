@@ -9,6 +9,10 @@
 #error "srt needs PostgreSQL 15 or later"
 #endif
 
+#ifndef HAVE_INT128
+#error "srt needs a compiler with 128-bit integers, for its checks"
+#endif
+
 #include "catalog/pg_proc.h"
 #include "fmgr.h"
 #include "nodes/supportnodes.h"

@@ -3,10 +3,10 @@
  *		The constants of an add-free machine, laid out on a line.
  *
  * Such a machine can tell values apart only by their order, so a "place" on
- *the line can stand for a value.  Anchor n is at (n + 1) * SRT_STRIDE, and the
- * places up to it from the one before are segment n.  The domain's own
+ * the line can stand for a value.  Anchor n is at (n + 1) * SRT_STRIDE, and
+ * the places up to it from the one before are segment n.  The domain's own
  * constants come first.  Those of other types follow, type by type, and
- *nothing ever lies between them, since only "value" brings in anything new.
+ * nothing ever lies between them, since only "value" brings in anything new.
  */
 #ifndef SRT_ANCHORS_H
 #define SRT_ANCHORS_H

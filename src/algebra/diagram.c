@@ -3,9 +3,9 @@
  *		State diagrams for Graphviz and Mermaid.
  *
  * Nodes are named s0, s1 and so on, and whatever the user wrote appears only
- *in their labels, escaped.  Rules with the same source and target share an
- *arrow, because both programs pile up parallel ones.  Each rule carries its
- *number, since order is priority.
+ * in their labels, escaped.  Rules with the same source and target share an
+ * arrow, because both programs pile up parallel ones.  Each rule carries its
+ * number, since order is priority.
  */
 #include "postgres.h"
 

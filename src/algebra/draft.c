@@ -4,7 +4,7 @@
  *
  * A rule is reached only when no earlier group has decided.  Knowing that, and
  * which registers cannot be NULL, rules that cannot fire are dropped and so
- *are tests whose outcome is settled.
+ * are tests whose outcome is settled.
  *
  * Guards are evaluated from the left, and "value < 10 and value + value > 5"
  * never overflows.  Pruning must not make arithmetic run where it did not.
@@ -21,7 +21,8 @@
 /* The shortest rule is "skip;" and a line break. */
 #define RULE_SIZE 6
 
-/* Can the guards hold, and the first "count" groups not decide?  Frees them.
+/*
+ * Can the guards hold, and the first "count" groups not decide?  Frees them.
  */
 static bool
 can_hold(SrtDraft *draft, List *guards, int count)

@@ -51,7 +51,8 @@ struct SrtProduct
 	SrtOperand b;
 	SrtDrafter drafter;
 
-	/* In a union a run is in one operand, and in state "nstates" of the other.
+	/*
+	 * In a union a run is in one operand, and in state "nstates" of the other.
 	 */
 	bool side_by_side;
 };

@@ -11,8 +11,9 @@
  * too: after 0 < x < y < 3, y is 2 even when x is long gone.  So in such a
  * segment a visit also has the least distance between each pair of points.  A
  * visit whose distances are all at least those of a known one can do nothing
- *new, and by Dickson's lemma that ends the search.  Outside those segments any
- *run over a dense order can be stretched to fit, so distances are not kept.
+ * new, and by Dickson's lemma that ends the search.  Outside those segments
+ * any run over a dense order can be stretched to fit, so distances are not
+ * kept.
  */
 #include "postgres.h"
 

@@ -3,9 +3,9 @@
  *		Whether two machines are the same but for their names.
  *
  * A search would have to go through every case of their rules, and there can
- *be too many; this takes one pass.  It pairs each reachable state of one
- *machine with a state of the other that has the same rules, and registers one
- *to one.
+ * be too many; this takes one pass.  It pairs each reachable state of one
+ * machine with a state of the other that has the same rules, and registers one
+ * to one.
  */
 #include "postgres.h"
 

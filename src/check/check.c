@@ -11,8 +11,10 @@
 
 #include "check/problem.h"
 
-/* At the default budget.  A multiple of that gets this multiple, up to a
- * point. */
+/*
+ * At the default budget.  A multiple of that gets this multiple, up to a
+ * point.
+ */
 #define NODE_MEMORY (INT64CONST(128) * 1024 * 1024)
 #define MAX_MEMORY_FACTOR 8
 

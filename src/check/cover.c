@@ -26,7 +26,8 @@ bit_of(uint32 hash)
 	return UINT64CONST(1) << (hash % 64);
 }
 
-/* Whatever one place's signature has, so has that of a place that it covers.
+/*
+ * Whatever one place's signature has, so has that of a place that it covers.
  */
 SrtSignature
 srt_signature(const SrtStore *store, const SrtPlace *place)

@@ -100,8 +100,10 @@ srt_solve_differences(SrtWork *work, int nvariables, int count,
 	if (!find_least(&graph, values))
 		return SRT_UNSOLVED;
 
-	/* Where two values have to differ but do not, guess that the later is
-	 * more. */
+	/*
+	 * Where two values have to differ but do not, guess that the later is
+	 * more.
+	 */
 	do
 	{
 		int before = graph.nedges;

@@ -88,7 +88,8 @@ evaluate_sum(const Scope *scope, const SrtCalc *calc)
 		right = opposite_kind(right);
 	if (left == SRT_KIND_NULL || right == SRT_KIND_NULL)
 		return special_value(explorer, SRT_KIND_NULL);
-	/* That is an error in some releases of PostgreSQL, so it has no outcome.
+	/*
+	 * That is an error in some releases of PostgreSQL, so it has no outcome.
 	 */
 	if (calc->kind == SRT_CALC_ELAPSED)
 		explorer->endless_span = explorer->work->failed = true;

@@ -62,7 +62,8 @@ extern const SrtForm *srt_form_rename(SrtWork *work, const SrtForm *form,
 extern const SrtForm *srt_form_shift(SrtWork *work, const SrtForm *form,
 									 int shift);
 
-/* Is a form one variable minus another, plus a whole number?  Either may be 0.
+/*
+ * Is a form one variable minus another, plus a whole number?  Either may be 0.
  */
 extern bool srt_form_is_difference(const SrtForm *form, int *plus, int *minus);
 

@@ -1,7 +1,7 @@
 /*
  * local.c
  *		Proofs that look at each state's guards alone, with any values at all
- *in the registers.
+ *		in the registers.
  *
  * They settle the commonest cases, however tangled the actions are.
  */

@@ -5,9 +5,9 @@
  *
  * After "set a = a + value, b = b + value" from a node where b = a, both
  * registers are x + v.  A change of variables calls that y, so the new node
- *has a = y and b = y, and x and v are gone.  That is Gaussian elimination, and
- *it keeps every linear equation among the registers.  The store then gives the
- * bounds on the new variables and their differences.
+ * has a = y and b = y, and x and v are gone.  That is Gaussian elimination,
+ * and it keeps every linear equation among the registers.  The store then
+ * gives the bounds on the new variables and their differences.
  */
 #include "postgres.h"
 

@@ -81,7 +81,8 @@ start_side(const Replay *replay, int side)
 	return srt_runner(problem->programs[side]);
 }
 
-/* Frees what the last row left behind.  Runners keep what they need elsewhere.
+/*
+ * Frees what the last row left behind.  Runners keep what they need elsewhere.
  */
 static void
 begin_row(const Replay *replay)

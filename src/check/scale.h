@@ -22,8 +22,10 @@ typedef enum SrtKind
 
 typedef enum SrtScaleMethod
 {
-	/* Integers as they are, dates in days, times in microseconds, money in
-	 * cents. */
+	/*
+	 * Integers as they are, dates in days, times in microseconds, money in
+	 * cents.
+	 */
 	SRT_SCALE_DIRECT,
 
 	/* Times a power of ten; an array's elements are digits in a large base. */
@@ -81,7 +83,8 @@ extern SrtWhole srt_scale_number(const SrtScale *scale, SrtType type,
 /* The argument of a product that is a constant number, or -1. */
 extern int srt_multiplier_of(const SrtTerm *term);
 
-/* The true value of such a constant.  False if that is not a small fraction.
+/*
+ * The true value of such a constant.  False if that is not a small fraction.
  */
 extern bool srt_multiplier_value(const SrtScale *scale, const SrtTerm *term,
 								 SrtFraction *value);
@@ -113,7 +116,8 @@ extern List *srt_example_values(SrtWork *work, const SrtScale *proof);
 extern bool srt_scale_range(const SrtScale *scale, SrtWhole *low,
 							SrtWhole *high);
 
-/* The steps in which to look for numbers, roundest first.  Returns how many.
+/*
+ * The steps in which to look for numbers, roundest first.  Returns how many.
  */
 #define SRT_MAX_GRIDS 48
 extern int srt_scale_grids(const SrtScale *scale, SrtFraction *grids);

@@ -5,7 +5,7 @@
  * People read counterexamples, so this tries whole numbers before tenths.
  * Bounds on differences have a solver of their own.  With sums, it fixes one
  * variable after another as near to zero as the rest allow, and where that
- *goes wrong, falls back on branch and bound.
+ * goes wrong, falls back on branch and bound.
  */
 #include "postgres.h"
 
@@ -313,7 +313,8 @@ solve_part(Solver *solver, const SrtSystem *system, const Part *part,
 								  grid.denominator};
 			return SRT_SOLVED;
 		}
-		/* Most paths that fail have no solution at all: find that out early.
+		/*
+		 * Most paths that fail have no solution at all: find that out early.
 		 */
 		if (i == (solver->nvariables > SMALL_PART ? system->ngrids - 1 : 0) &&
 			!has_rational_solution(solver, part))

@@ -109,7 +109,8 @@ direct_value(const SrtScale *scale, SrtWhole number)
 	return srt_value_print(scale->domain, scale->domain->type, &value);
 }
 
-/* Past the last array that ends in the largest integer comes the next prefix.
+/*
+ * Past the last array that ends in the largest integer comes the next prefix.
  */
 static Numeric *
 carry_overflow(const SrtScale *scale, const Numeric *elements)
@@ -201,7 +202,8 @@ find_step(SrtWork *work, Numeric from, Numeric to, int sign, int count,
 	}
 }
 
-/* The float that is nearest to a number, unless that is not past "previous".
+/*
+ * The float that is nearest to a number, unless that is not past "previous".
  */
 static char *
 next_float(const SrtScale *scale, Numeric number, int sign, double *previous)

@@ -172,7 +172,8 @@ extern bool srt_zero(SrtDomain *domain, SrtType type, SrtValue *zero);
 srt_noreturn extern void srt_report_overflow(const SrtDomain *domain,
 											 Oid typid, int64 row);
 
-/* text.c: values that are not NULL, as text and back.  Reading raises 42804.
+/*
+ * text.c: values that are not NULL, as text and back.  Reading raises 42804.
  */
 extern SrtValue srt_value_read(SrtDomain *domain, SrtType type,
 							   const char *text);

@@ -44,7 +44,8 @@ extern bool srt_timestamp_difference(const SrtOperator *op,
 extern bool srt_interval_apply(const SrtOperator *op, const SrtValue *left,
 							   const SrtValue *right, SrtValue *result);
 
-/* timetext.c: reading returns false for bad syntax, and raises for 30 February
+/*
+ * timetext.c: reading returns false for bad syntax, and raises for 30 February
  */
 extern bool srt_time_read(SrtType type, const char *text, SrtValue *value);
 extern char *srt_time_print(SrtType type, const SrtValue *value);

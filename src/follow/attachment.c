@@ -2,11 +2,14 @@
  * attachment.c
  *		Writes an attachment's settings as a view, and reads them back.
  *
- *	SELECT '...'::srt AS def, 'error' AS late, 'public, pg_temp' AS
- *search_path, s.temp AS value, s.device AS key_1, s.ts AS order_by_1, c.device
- *AS checkpoint_key_1, c.ts AS checkpoint_order_by_1, c.checkpoint, t.ts AS
- *target_1, s.ts AS input_1, t.label AS target_2, 'label' AS output_2 FROM
- *readings s, readings_hot_checkpoints c, alarms t WHERE false
+ *	SELECT '...'::srt AS def, 'error' AS late,
+ *	       'public, pg_temp' AS search_path,
+ *	       s.temp AS value, s.device AS key_1, s.ts AS order_by_1,
+ *	       c.device AS checkpoint_key_1, c.ts AS checkpoint_order_by_1,
+ *	       c.checkpoint,
+ *	       t.ts AS target_1, s.ts AS input_1,
+ *	       t.label AS target_2, 'label' AS output_2
+ *	FROM readings s, readings_hot_checkpoints c, alarms t WHERE false
  */
 #include "postgres.h"
 
@@ -169,7 +172,8 @@ srt_attachment_query(const SrtAttachment *attachment, Oid extension)
 	return sql->data;
 }
 
-/* The next column of the view, if it has this name and is this kind of node.
+/*
+ * The next column of the view, if it has this name and is this kind of node.
  */
 static void *
 peek(const Reader *reader, const char *name, NodeTag tag)

@@ -11,8 +11,8 @@
  *
  * So PostgreSQL itself follows renames, refuses drops and changes of type or
  * cascades them to the trigger, copies the trigger to new partitions, and
- *dumps and restores it all.  The view could be the WHEN clause, but that is
- *parsed again for every statement, and a view has an owner.
+ * dumps and restores it all.  The view could be the WHEN clause, but that is
+ * parsed again for every statement, and a view has an owner.
  *
  * Dumps hold these objects, so every release must read what an earlier one
  * wrote.

@@ -7,8 +7,8 @@
  * interleaved with other keys'.  A hash table of the keys sees that as they
  * arrive, and then they are run as they came, with all their streams open at
  * once.  If they are out of order, a sort by order_by alone is enough.  Only
- *if the keys cannot be hashed, or outgrow their memory, are they sorted by key
- * too, and run one stream at a time.
+ * if the keys cannot be hashed, or outgrow their memory, are they sorted by
+ * key too, and run one stream at a time.
  */
 #include "postgres.h"
 

@@ -12,14 +12,16 @@
 
 typedef struct SrtBatch SrtBatch;
 
-/* "name" is for messages.  An error frees the batch with its subtransaction.
+/*
+ * "name" is for messages.  An error frees the batch with its subtransaction.
  */
 extern SrtBatch *srt_begin_batch(Oid view, Oid extension, const char *name);
 
 /* The attachment's batch that this subtransaction is filling, or NULL. */
 extern SrtBatch *srt_current_batch(Oid view);
 
-/* The row is one of "table".  This may leave garbage in the current context.
+/*
+ * The row is one of "table".  This may leave garbage in the current context.
  */
 extern void srt_add_to_batch(SrtBatch *batch, Relation table,
 							 TupleTableSlot *row);
@@ -32,7 +34,8 @@ extern bool srt_batch_has_mark(const SrtBatch *batch,
 /* Advances the runs, fills the target, and frees the batch. */
 extern void srt_run_batch(SrtBatch *batch);
 
-/* A batch of all that a table holds, partitions included.  Writers must wait.
+/*
+ * A batch of all that a table holds, partitions included.  Writers must wait.
  */
 extern void srt_run_existing_rows(Oid view, Oid extension, const char *name,
 								  Oid table);

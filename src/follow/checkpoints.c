@@ -3,10 +3,10 @@
  *		Locks, reads and writes the rows of an attachment's checkpoints.
  *
  * The lock on a key's row is what makes its writers take turns.  Rows are
- *found and updated directly, as logical replication does it.  That is quicker
- *than two queries, and it takes no predicate locks, which cover whole index
- *pages and would make serializable writers of different keys fail.  None are
- *needed: every row that is read is locked.
+ * found and updated directly, as logical replication does it.  That is quicker
+ * than two queries, and it takes no predicate locks, which cover whole index
+ * pages and would make serializable writers of different keys fail.  None are
+ * needed: every row that is read is locked.
  */
 #include "postgres.h"
 
@@ -156,7 +156,8 @@ srt_end_checkpoints(SrtCheckpoints *checkpoints)
 	CommandCounterIncrement();
 }
 
-/* Finds the newest version that is committed or ours, whatever our snapshot.
+/*
+ * Finds the newest version that is committed or ours, whatever our snapshot.
  */
 static bool
 find_row(SrtCheckpoints *checkpoints, const Datum *key, const bool *nulls,

@@ -4,8 +4,9 @@
  *
  * A tuplestore would do, but forming, spilling and taking apart a tuple for
  * each row costs more than all our other work on it.  So rows are packed into
- *a block just as they are: the datums, the null flags, and then what is passed
- * by reference, whose datum is its size.  Full blocks go to a temporary file.
+ * a block just as they are: the datums, the null flags, and then what is
+ * passed by reference, whose datum is its size.  Full blocks go to a temporary
+ * file.
  */
 #include "postgres.h"
 

@@ -252,7 +252,8 @@ srt_open_stream(SrtStreams *streams, SrtStream *stream)
 	srt_move_stream(follower, stream, fields, nulls);
 	runner = srt_resume_stored(follower->program, checkpoint);
 
-	/* Without a runner, someone has given this key other constants or rules.
+	/*
+	 * Without a runner, someone has given this key other constants or rules.
 	 */
 	MemoryContextSwitchTo(stream->mcxt);
 	if (runner != NULL)

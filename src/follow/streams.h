@@ -23,7 +23,8 @@ typedef struct SrtStream
 	bool advanced;
 } SrtStream;
 
-/* Fields are compared in the range from "first" up to but not including "end".
+/*
+ * Fields are compared in the range from "first" up to but not including "end".
  */
 static inline int
 srt_compare_fields(SrtFollower *follower, int first, int end,

@@ -548,7 +548,8 @@ append_quoted(StringInfo out, const char *text, char quote)
 void
 srt_append_name(StringInfo out, const char *name, const char *const *reserved)
 {
-	/* Anything past ASCII is quoted, so the text is the same in any encoding.
+	/*
+	 * Anything past ASCII is quoted, so the text is the same in any encoding.
 	 */
 	bool plain = !is_digit(*name) && !is_reserved(name, reserved);
 

@@ -24,7 +24,8 @@ typedef struct SrtLetter
 
 #define SRT_NO_LABEL (-1)
 
-/* Work is counted down, and no answer is to be believed once it is negative.
+/*
+ * Work is counted down, and no answer is to be believed once it is negative.
  */
 typedef struct SrtEvaluator SrtEvaluator;
 

@@ -13,7 +13,8 @@
  */
 extern SrtMachine *srt_numeric_machine(const SrtDef *def);
 
-/* The formula's text, not yet canonical.  Raises 22023 unless it is classic.
+/*
+ * The formula's text, not yet canonical.  Raises 22023 unless it is classic.
  */
 extern const char *srt_translate(const SrtDef *def);
 

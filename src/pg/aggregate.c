@@ -91,8 +91,10 @@ srt_agg_step(PG_FUNCTION_ARGS)
 	{
 		SrtDomain *domain = group->runner.program->domain;
 
-		/* An output that does not fit is an error on its own row, as
-		 * elsewhere. */
+		/*
+		 * An output that does not fit is an error on its own row, as
+		 * elsewhere.
+		 */
 		if (domain->typid != INTERVALOID)
 			(void) srt_value_to_datum(domain, &output.value,
 									  group->runner.rows);

@@ -1,7 +1,7 @@
 /*
  * sequence.c
  *		Rows that are given as arrays, and srt_run() and srt_produces() on
- *them.
+ *		them.
  */
 #include "postgres.h"
 

@@ -60,7 +60,8 @@ extern const SrtCompiled *srt_site_compile(SrtSite *site, Datum def,
 extern void srt_check_equal_def(const SrtCompiled *compiled, Datum def,
 								bool isnull);
 
-/* Raises 22023 unless def is the one compiled, which is NULL for a NULL one.
+/*
+ * Raises 22023 unless def is the one compiled, which is NULL for a NULL one.
  */
 static inline void
 srt_check_same_def(const SrtCompiled *compiled, Datum def, bool isnull)

@@ -13,7 +13,8 @@
 
 #define ROWS_PER_MARK 16
 
-/* The executor zeroes this for each partition, and frees it with no callback.
+/*
+ * The executor zeroes this for each partition, and frees it with no callback.
  */
 typedef struct Partition
 {

@@ -14,7 +14,7 @@
  *		state normal { ...
  *
  * No phrase of the stored form has a semicolon anywhere but first, so the
- *three parts can be packed one by one.
+ * three parts can be packed one by one.
  */
 #include "postgres.h"
 
@@ -180,7 +180,8 @@ middle_of(const SrtFrame *frame, const struct varlena *stored)
 	return srt_unpack(PointerGetDatum(middle));
 }
 
-/* What follows the word "start"; NULL unless it is as append_start() writes.
+/*
+ * What follows the word "start"; NULL unless it is as append_start() writes.
  */
 static SrtStart *
 read_start(const SrtDef *def, SrtLexer *lexer)

@@ -22,7 +22,8 @@
 
 typedef enum SrtOpcode
 {
-	/* Go to "next" if a compares with b as "outcomes" allows, else to "other".
+	/*
+	 * Go to "next" if a compares with b as "outcomes" allows, else to "other".
 	 */
 	SRT_TEST_INT,
 	SRT_TEST_FLOAT,
@@ -36,7 +37,8 @@ typedef enum SrtOpcode
 	SRT_SUBTRACT_INT,
 	SRT_APPLY,
 
-	/* other = b if it compares with a as "outcomes" says or a is NULL, else a
+	/*
+	 * other = b if it compares with a as "outcomes" says or a is NULL, else a
 	 */
 	SRT_PICK_INT,
 	SRT_PICK_ANY,

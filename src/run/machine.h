@@ -6,7 +6,7 @@
  * written in and folded, "not" is pushed down to the tests, "between" is two
  * comparisons, and labels are numbers.  The compiler and the checks both start
  * from it.  States, rules and registers keep the numbers they have in the
- *tree.
+ * tree.
  */
 #ifndef SRT_MACHINE_H
 #define SRT_MACHINE_H

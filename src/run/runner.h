@@ -48,7 +48,8 @@ extern void srt_config_keep(const SrtProgram *program, SrtConfig *config,
 /* A runner at the program's start, in the current memory context. */
 extern SrtRunner *srt_runner(SrtProgram *program);
 
-/* The same in the caller's own space, which must be MAXALIGNed and not move.
+/*
+ * The same in the caller's own space, which must be MAXALIGNed and not move.
  */
 extern Size srt_runner_size(const SrtProgram *program);
 extern void srt_runner_init(SrtRunner *runner, SrtProgram *program,
@@ -95,7 +96,8 @@ extern int srt_list_moves(SrtRunner *runner, const SrtRow *row,
 extern const SrtMove *srt_follow_moves(SrtRunner *runner, const SrtMove *moves,
 									   int nmoves, const SrtOutput *output);
 
-/* A new runner that has followed these moves, in the current memory context.
+/*
+ * A new runner that has followed these moves, in the current memory context.
  */
 extern SrtRunner *srt_runner_branch(const SrtRunner *runner,
 									const SrtMove *moves, int nmoves);

@@ -10,8 +10,10 @@
 #include "lang/lexer.h"
 #include "run/execute.h"
 
-/* Moves are listed before they merge, so the limit on runs does not bound
- * them. */
+/*
+ * Moves are listed before they merge, so the limit on runs does not bound
+ * them.
+ */
 #define MAX_MOVE_BYTES (128 * 1024 * 1024)
 
 /* What becomes of a row before any rule sees it, if not a label's number. */

@@ -9,8 +9,8 @@
  *		register total = 0, n = 0; set total = total + value, n = n + 1
  *
  * makes "total" money and "n" a bigint.  An expression made only of such
- *leaves is "open".  Building one with the hint OPEN gives NULL, and whoever
- *meets it builds it again with the type that it should have.
+ * leaves is "open".  Building one with the hint OPEN gives NULL, and whoever
+ * meets it builds it again with the type that it should have.
  */
 #include "postgres.h"
 
