@@ -59,6 +59,21 @@ class Edges(verdicts.TestCase):
         self.assertVerdict(False, "date", """register r = 'infinity';
                                              when r + 1 > r then skip""")
 
+    def test_outputs_that_narrow_to_one_real_do_not_differ(self):
+        self.assertIsNot(
+            self.ask("real", "emit 0.1", "emit 0.100000001490116").holds,
+            False)
+
+    def test_no_proof_rests_on_the_distance_to_an_infinite_date(self):
+        self.assertVerdict(None, "date", """register r = '-infinity';
+                                            when value - r > 5 then skip""")
+
+    def test_counterexamples_are_finite(self):
+        verdict = self.ask("numeric[2]", """
+            when value < '{0,Infinity}' or value >= '{1,0}' then skip""")
+        self.assertIs(verdict.holds, False)
+        self.assertRegex(verdict.vals[0], r"^{0\.\d+,[-\d.]+}$")
+
     def test_a_month_is_thirty_days(self):
         self.assertVerdict(True, "interval", "emit '1 year'",
                            "emit '360 days'")
