@@ -47,6 +47,8 @@ class Upgrade(unittest.TestCase):
                     for path in ROOT.glob("test/released/srt--*.sql")}
         for path in ROOT.glob("sql/extension/srt--*--*.sql"):
             self.assertIn(path.stem.split("--")[1], released)
+        if not released:
+            self.skipTest("there is no release yet")
         for version, script in released.items():
             if version == self.version:
                 # Once released, a version's objects may no longer change.
