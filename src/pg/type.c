@@ -165,12 +165,25 @@ compare(Datum a, Datum b)
 	return (order > 0) - (order < 0);
 }
 
+/* Equal bytes settle it, under a short header or a long one. */
 bool
 srt_datums_equal(Datum a, Datum b)
 {
-	return srt_same_bytes((struct varlena *) DatumGetPointer(a),
-						  (struct varlena *) DatumGetPointer(b)) ||
-		   compare(a, b) == 0;
+	struct varlena *left = PG_DETOAST_DATUM_PACKED(a);
+	struct varlena *right = PG_DETOAST_DATUM_PACKED(b);
+	Size length = VARSIZE_ANY_EXHDR(left);
+	bool equal;
+
+	if (length > 0 && length == VARSIZE_ANY_EXHDR(right) &&
+		memcmp(VARDATA_ANY(left), VARDATA_ANY(right), length) == 0)
+		equal = true;
+	else
+		equal = compare(PointerGetDatum(left), PointerGetDatum(right)) == 0;
+	if (PointerGetDatum(left) != a)
+		pfree(left);
+	if (PointerGetDatum(right) != b)
+		pfree(right);
+	return equal;
 }
 
 #define COMPARISON(name, test)                                                \
