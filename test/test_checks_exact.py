@@ -168,7 +168,7 @@ class Exact(verdicts.TestCase):
         for seed in seeds(100):
             free = generator_for(seed, "bigint", None, Generator, choice=True,
                                  seeded=False, total=True).definition()
-            free = re.sub(r"(?m)^( +or .*goto) s1", r"\1 trap", free)
+            free = re.sub(r"(?m)^( +or .*goto) s\d", r"\1 trap", free)
             free += "\nstate trap { when value > 0 then skip goto s0; }"
             drawn = "seed 7;\n" + free
             self.assertIsNot(
