@@ -92,6 +92,10 @@ SELECT holds, vals FROM srt_check_equivalent(
     $$register t = 0; when t + value >= '100' then emit t; else set t = t + value$$);
 DROP TYPE check_size;
 
+-- The only counterexample overflows a counter, since 3^99 is past a bigint.
+SELECT holds IS NULL AS undecided FROM srt_check_reactive(
+    'domain text; register n = 1, k = 1; when k < 100 then set n = n * 3, k = k + 1', 100000);
+
 -- One declared domain serves both sides.
 SELECT srt_is_equivalent('domain integer; when value > 0 then skip', 'when value >= 1 then skip') AS integer,
        srt_is_equivalent('when value > 0 then skip', 'when value >= 1 then skip') AS numeric;

@@ -239,13 +239,15 @@ try_numbers(SrtProblem *problem, const SrtModel *model, const Path *path,
 	MemoryContext mcxt = CurrentMemoryContext;
 	char *volatile reason = NULL;
 
+	problem->domain->overflowed = false;
 	PG_TRY();
 	{
 		reason = build_and_replay(problem, model, path, numbers, input);
 	}
 	PG_CATCH();
 	{
-		if (model->scale->method == SRT_SCALE_SAMPLED ||
+		if ((model->scale->method == SRT_SCALE_SAMPLED &&
+			 !problem->domain->overflowed) ||
 			(ERRCODE_TO_CATEGORY(geterrcode()) != ERRCODE_DATA_EXCEPTION &&
 			 geterrcode() != ERRCODE_DATATYPE_MISMATCH))
 			PG_RE_THROW();

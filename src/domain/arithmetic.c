@@ -323,10 +323,11 @@ srt_zero(SrtDomain *domain, SrtType type, SrtValue *zero)
 }
 
 void
-srt_report_overflow(const SrtDomain *domain, Oid typid, int64 row)
+srt_report_overflow(SrtDomain *domain, Oid typid, int64 row)
 {
 	const char *wider = NULL;
 
+	domain->overflowed = true;
 	if (typid == INT2OID || typid == INT4OID)
 		wider = "bigint";
 	else if (typid == INT2ARRAYOID || typid == INT4ARRAYOID)

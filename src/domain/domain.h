@@ -76,6 +76,7 @@ typedef struct SrtDomain
 	struct SrtOperator *operators; /* those asked for so far */
 	MemoryContext mcxt;
 	int64 allowance; /* bytes that values may still take */
+	bool overflowed; /* set by srt_report_overflow() */
 } SrtDomain;
 
 /*
@@ -169,8 +170,8 @@ extern const SrtOperator *srt_operator(SrtDomain *domain,
 extern bool srt_zero(SrtDomain *domain, SrtType type, SrtValue *zero);
 
 /* Raises 22003 for a result of that type at a row, or at row 0, a constant. */
-srt_noreturn extern void srt_report_overflow(const SrtDomain *domain,
-											 Oid typid, int64 row);
+srt_noreturn extern void srt_report_overflow(SrtDomain *domain, Oid typid,
+											 int64 row);
 
 /*
  * text.c: values that are not NULL, as text and back.  Reading raises 42804.

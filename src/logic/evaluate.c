@@ -20,6 +20,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
+#include "compat.h"
 #include "logic/evaluate.h"
 
 /* One of these two, or the cell waited for.  A conjunction is the minimum. */

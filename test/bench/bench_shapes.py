@@ -26,7 +26,8 @@ def ring(states: int) -> str:
     """The floored total, passing through this many states."""
     return "register total = 0;" + "".join(
         f"""state s{i} {{ set total = greatest(total + value, 0) emit total
-                          goto s{(i + 1) % states} }}""" for i in range(states))
+                          goto s{(i + 1) % states} }}"""
+        for i in range(states))
 
 
 def on_floored(db: Any) -> list[Pair]:

@@ -79,7 +79,7 @@ class Workload:
             f"{function}($${self.definition}$$, {self.arguments}) {WINDOW}")
 
     def rivals(self) -> dict[str, str]:
-        """Queries of the rows (ts, o), perhaps without those where o is NULL."""
+        """Queries of (ts, o), perhaps without the rows where o is NULL."""
         fields = [*self.fields, "o"]
         return {
             "PL/pgSQL loop": f"SELECT * FROM {self.name}_loop()",
