@@ -98,16 +98,6 @@ srt_runner(SrtProgram *program)
 	return srt_runner_copy(program->start);
 }
 
-void
-srt_runner_release(SrtRunner *runner)
-{
-	clear_runs(runner, 0);
-	if (runner->runs != inline_run(runner))
-		pfree(runner->runs);
-	runner->runs = inline_run(runner);
-	runner->capacity = 1;
-}
-
 int
 srt_output_order(SrtDomain *domain, const SrtOutput *a, const SrtOutput *b)
 {

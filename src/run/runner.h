@@ -62,9 +62,6 @@ extern SrtRunner *srt_runner_at_start(SrtProgram *program,
 /* A runner that goes on independently, in the current memory context. */
 extern SrtRunner *srt_runner_copy(const SrtRunner *original);
 
-/* Frees what a runner holds, but not the space that it stands in. */
-extern void srt_runner_release(SrtRunner *runner);
-
 /*
  * Takes a row, and sets the one output that the live runs agree on or that the
  * seed picks; raises SR002 if there is none.  The output is good until the
