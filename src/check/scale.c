@@ -64,12 +64,8 @@ srt_kind_of(SrtType type, const SrtValue *value)
 			highest = TIMESTAMP_IS_NOEND(value->i);
 			break;
 		case SRT_INTERVAL:
-			lowest = SRT_INFINITE_INTERVALS && value->i == PG_INT64_MIN &&
-					 value->days == PG_INT32_MIN &&
-					 value->months == PG_INT32_MIN;
-			highest = SRT_INFINITE_INTERVALS && value->i == PG_INT64_MAX &&
-					  value->days == PG_INT32_MAX &&
-					  value->months == PG_INT32_MAX;
+			highest = srt_interval_is_infinite(value);
+			lowest = highest && value->i < 0;
 			break;
 		default:
 			break;

@@ -98,7 +98,7 @@ srt_numeric_apply(const SrtOperator *op, const SrtValue *left,
 			left->d));
 	if (overflow)
 		return false;
-	srt_spend(op->domain, VARSIZE(number));
+	srt_use_allowance(op->domain, VARSIZE(number));
 	result->d = NumericGetDatum(number);
 	return true;
 }
@@ -130,8 +130,8 @@ own_apply(const SrtOperator *op, const SrtValue *left, const SrtValue *right,
 		result->d = datum;
 	result->isnull = isnull;
 	if (srt_points_to_memory(op->domain, op->result, result))
-		srt_spend(op->domain,
-				  datumGetSize(result->d, false, op->domain->typlen));
+		srt_use_allowance(op->domain,
+						  datumGetSize(result->d, false, op->domain->typlen));
 	return true;
 }
 

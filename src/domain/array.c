@@ -13,6 +13,7 @@
 #include "utils/lsyscache.h"
 #include "utils/numeric.h"
 
+#include "domain/datum.h"
 #include "domain/families.h"
 #include "errors.h"
 
@@ -30,8 +31,8 @@ srt_array_width(const SrtValue *array)
 	return ARR_NDIM(header) == 0 ? 0 : ARR_DIMS(header)[0];
 }
 
-static Datum *
-deconstruct(ArrayType *array, int *count)
+Datum *
+srt_array_elements(ArrayType *array, bool **nulls, int *count)
 {
 	int16 length;
 	bool by_value;
@@ -40,20 +41,22 @@ deconstruct(ArrayType *array, int *count)
 
 	get_typlenbyvalalign(ARR_ELEMTYPE(array), &length, &by_value, &alignment);
 	deconstruct_array(array, ARR_ELEMTYPE(array), length, by_value, alignment,
-					  &datums, NULL, count);
+					  &datums, nulls, count);
 	return datums;
 }
 
-static Datum
-construct(Datum *datums, int count, Oid element)
+Datum
+srt_make_array(Datum *datums, bool *nulls, int count, Oid element)
 {
+	int lower_bound = 1;
 	int16 length;
 	bool by_value;
 	char alignment;
 
 	get_typlenbyvalalign(element, &length, &by_value, &alignment);
-	return PointerGetDatum(
-		construct_array(datums, count, element, length, by_value, alignment));
+	return PointerGetDatum(construct_md_array(datums, nulls, 1, &count,
+											  &lower_bound, element, length,
+											  by_value, alignment));
 }
 
 static SrtValue *
@@ -61,7 +64,8 @@ elements_of(SrtType type, const SrtValue *array, int width)
 {
 	SrtValue *elements = palloc0(width * sizeof(SrtValue));
 	int count;
-	Datum *datums = deconstruct(DatumGetArrayTypeP(array->d), &count);
+	Datum *datums =
+		srt_array_elements(DatumGetArrayTypeP(array->d), NULL, &count);
 	Datum zero = type == SRT_NUMERIC_ARRAY && count < width ?
 					 NumericGetDatum(int64_to_numeric(0)) :
 					 0;
@@ -88,8 +92,8 @@ array_of(SrtType type, SrtValue *elements, int width)
 	for (int i = 0; i < width; i++)
 		datums[i] = type == SRT_INT_ARRAY ? Int64GetDatum(elements[i].i) :
 											elements[i].d;
-	array =
-		construct(datums, width, type == SRT_INT_ARRAY ? INT8OID : NUMERICOID);
+	array = srt_make_array(datums, NULL, width,
+						   type == SRT_INT_ARRAY ? INT8OID : NUMERICOID);
 	pfree(datums);
 	pfree(elements);
 	return array;
@@ -171,7 +175,7 @@ srt_array_apply(const SrtOperator *op, const SrtValue *left,
 			return false;
 	pfree(b);
 	result->d = array_of(type, a, width);
-	srt_spend(op->domain, VARSIZE(DatumGetPointer(result->d)));
+	srt_use_allowance(op->domain, VARSIZE(DatumGetPointer(result->d)));
 	return true;
 }
 
@@ -193,12 +197,12 @@ srt_array_from_datum(Datum datum)
 		ARR_LBOUND(array)[0] == 1)
 		return PointerGetDatum(array);
 
-	datums = deconstruct(array, &count);
+	datums = srt_array_elements(array, NULL, &count);
 	if (element == NUMERICOID)
-		return construct(datums, count, NUMERICOID);
+		return srt_make_array(datums, NULL, count, NUMERICOID);
 	for (int i = 0; i < count; i++)
 		datums[i] = Int64GetDatum(srt_int_widen(datums[i], element));
-	return construct(datums, count, INT8OID);
+	return srt_make_array(datums, NULL, count, INT8OID);
 }
 
 bool
@@ -206,11 +210,12 @@ srt_array_narrow(const SrtValue *array, Oid array_type, Datum *datum)
 {
 	Oid element = get_element_type(array_type);
 	int count;
-	Datum *datums = deconstruct(DatumGetArrayTypeP(array->d), &count);
+	Datum *datums =
+		srt_array_elements(DatumGetArrayTypeP(array->d), NULL, &count);
 
 	for (int i = 0; i < count; i++)
 		if (!srt_int_narrow(DatumGetInt64(datums[i]), element, &datums[i]))
 			return false;
-	*datum = construct(datums, count, element);
+	*datum = srt_make_array(datums, NULL, count, element);
 	return true;
 }

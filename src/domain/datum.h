@@ -8,8 +8,14 @@
 #define SRT_DATUM_H
 
 #include "catalog/pg_type.h"
+#include "utils/array.h"
 
 #include "domain/domain.h"
+
+/* array.c: SQL arrays of any type.  "nulls" may be NULL if there are none. */
+extern Datum *srt_array_elements(ArrayType *array, bool **nulls, int *count);
+extern Datum srt_make_array(Datum *datums, bool *nulls, int count,
+							Oid element);
 
 extern void srt_value_from_any_datum(const SrtDomain *domain, Datum datum,
 									 SrtValue *value);

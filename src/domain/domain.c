@@ -165,7 +165,7 @@ srt_value_keep(const SrtDomain *domain, SrtType type, SrtValue *value,
 	{
 		Size size = datumGetSize(value->d, false, domain->typlen);
 
-		srt_spend(unconstify(SrtDomain *, domain), size);
+		srt_use_allowance(unconstify(SrtDomain *, domain), size);
 		value->d = PointerGetDatum(memcpy(MemoryContextAlloc(mcxt, size),
 										  DatumGetPointer(value->d), size));
 	}

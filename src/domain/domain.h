@@ -185,6 +185,9 @@ extern char *srt_value_print(SrtDomain *domain, SrtType type,
 extern SrtValue srt_number_read(SrtDomain *domain, SrtType type,
 								const char *text);
 
+/* times.c */
+extern bool srt_interval_is_infinite(const SrtValue *v);
+
 /* timetext.c */
 
 /* What follows "interval" in the literal for a value. */

@@ -19,7 +19,7 @@
  * one row slow, so this is also where a row can be cancelled.
  */
 static inline void
-srt_spend(SrtDomain *domain, Size size)
+srt_use_allowance(SrtDomain *domain, Size size)
 {
 	CHECK_FOR_INTERRUPTS();
 	domain->allowance -= (int64) size + SRT_CHUNK_OVERHEAD;
@@ -31,7 +31,6 @@ srt_spend(SrtDomain *domain, Size size)
 
 /* times.c */
 extern int srt_interval_compare(const SrtValue *a, const SrtValue *b);
-extern bool srt_interval_is_infinite(const SrtValue *v);
 extern SrtValue srt_interval_from_datum(Datum datum);
 extern Datum srt_interval_to_datum(const SrtValue *value);
 extern bool srt_date_apply(const SrtOperator *op, const SrtValue *left,

@@ -5,7 +5,6 @@
 #include "postgres.h"
 
 #include "utils/builtins.h"
-#include "utils/memutils.h"
 
 #include "pg/srf.h"
 #include "pg/type.h"
@@ -124,28 +123,26 @@ srt_lint(PG_FUNCTION_ARGS)
 	SrtDef *def = PG_GETARG_SRT(0);
 	const SrtVerdict *dead = srt_decide_dead_rules(def, PG_GETARG_INT64(1));
 	ReturnSetInfo *result = srt_begin_rows(fcinfo);
-	MemoryContext row_context = AllocSetContextCreate(
-		CurrentMemoryContext, "srt_lint row", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = srt_begin_row_memory();
 	ListCell *cell;
 
 	foreach(cell, def->states)
 	{
 		const SrtState *state = lfirst(cell);
-		Datum values[5] = {CStringGetTextDatum(state->name)};
-		bool nulls[5] = {0};
 
 		for (int rule = 1; rule <= list_length(state->rules); rule++, dead++)
 		{
-			MemoryContext caller = MemoryContextSwitchTo(row_context);
+			Datum values[5] = {CStringGetTextDatum(state->name)};
+			bool nulls[5] = {0};
 
 			values[1] = Int32GetDatum(rule);
 			values[2] = BoolGetDatum(dead->answer == SRT_FAILS);
 			nulls[2] = dead->answer == SRT_UNDECIDED;
 			srt_input_to_columns(dead->input, &values[3], &nulls[3]);
 			srt_return_row(result, values, nulls);
-			MemoryContextSwitchTo(caller);
-			MemoryContextReset(row_context);
+			srt_clear_row_memory();
 		}
 	}
+	srt_end_row_memory(caller);
 	return (Datum) 0;
 }

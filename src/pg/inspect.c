@@ -47,7 +47,7 @@ srt_rules(PG_FUNCTION_ARGS)
 							rule->reject};
 
 			srt_return_row(result, values, nulls);
-			srt_next_row();
+			srt_clear_row_memory();
 		}
 	}
 	srt_end_row_memory(caller);
@@ -62,7 +62,7 @@ return_config(ReturnSetInfo *result, const SrtDef *def, int state,
 	bool nulls[] = {false, false};
 
 	srt_return_row(result, values, nulls);
-	srt_next_row();
+	srt_clear_row_memory();
 }
 
 PG_FUNCTION_INFO_V1(srt_configs);

@@ -7,9 +7,6 @@
  */
 #include "postgres.h"
 
-#include "utils/array.h"
-#include "utils/lsyscache.h"
-
 #include "pg/sequence.h"
 #include "pg/srf.h"
 
@@ -83,20 +80,6 @@ grow(const Tip *tip, const SrtRow *row, List *tips, MemoryContext letters)
 	return tips;
 }
 
-static Datum
-make_array(Datum *datums, bool *nulls, int count, Oid element)
-{
-	int lower_bound = 1;
-	int16 length;
-	bool by_value;
-	char alignment;
-
-	get_typlenbyvalalign(element, &length, &by_value, &alignment);
-	return PointerGetDatum(construct_md_array(datums, nulls, 1, &count,
-											  &lower_bound, element, length,
-											  by_value, alignment));
-}
-
 static void
 return_output(ReturnSetInfo *result, const SrtSequence *input,
 			  const Letter *letter)
@@ -125,8 +108,8 @@ return_output(ReturnSetInfo *result, const SrtSequence *input,
 		labels[n] = srt_label_to_datum(&label);
 		values[n] = srt_value_to_datum(domain, &letter->value, n + 1);
 	}
-	arrays[0] = make_array(labels, label_nulls, count, TEXTOID);
-	arrays[1] = make_array(values, value_nulls, count, domain->typid);
+	arrays[0] = srt_make_array(labels, label_nulls, count, TEXTOID);
+	arrays[1] = srt_make_array(values, value_nulls, count, domain->typid);
 	srt_return_row(result, arrays, nulls);
 }
 
@@ -178,7 +161,7 @@ srt_outputs(PG_FUNCTION_ARGS)
 	foreach(cell, tips)
 	{
 		return_output(result, &input, ((Tip *) lfirst(cell))->last);
-		srt_next_row();
+		srt_clear_row_memory();
 	}
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(letters);

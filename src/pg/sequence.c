@@ -7,7 +7,6 @@
 
 #include "nodes/nodeFuncs.h"
 #include "utils/array.h"
-#include "utils/lsyscache.h"
 
 #include "pg/sequence.h"
 #include "pg/srf.h"
@@ -16,9 +15,6 @@
 static int
 deconstruct(ArrayType *array, Datum **datums, bool **nulls)
 {
-	int16 length;
-	bool by_value;
-	char alignment;
 	int count;
 
 	if (ARR_NDIM(array) > 1)
@@ -29,9 +25,7 @@ deconstruct(ArrayType *array, Datum **datums, bool **nulls)
 			 errhint(
 				 "For values that are arrays, create a domain over their type "
 				 "and pass an array of that.")));
-	get_typlenbyvalalign(ARR_ELEMTYPE(array), &length, &by_value, &alignment);
-	deconstruct_array(array, ARR_ELEMTYPE(array), length, by_value, alignment,
-					  datums, nulls, &count);
+	*datums = srt_array_elements(array, nulls, &count);
 	return count;
 }
 
@@ -135,7 +129,7 @@ srt_run(PG_FUNCTION_ARGS)
 			srt_report_stuck(runner, &row, NULL);
 		srt_output_columns(runner, &output, &values[1], &nulls[1]);
 		srt_return_row(result, values, nulls);
-		srt_next_row();
+		srt_clear_row_memory();
 	}
 	srt_end_row_memory(caller);
 	return (Datum) 0;
@@ -198,7 +192,7 @@ srt_produces(PG_FUNCTION_ARGS)
 				kept[nkept++] = moves[i];
 		if (nkept > 0)
 			srt_follow_moves(runner, kept, nkept, NULL);
-		srt_next_row();
+		srt_clear_row_memory();
 	}
 	srt_end_row_memory(caller);
 	PG_RETURN_BOOL(nkept > 0);

@@ -40,7 +40,7 @@ srt_return_row(ReturnSetInfo *result, Datum *values, bool *nulls)
 
 /*
  * Between the first and the last of these, the current memory context is one
- * that srt_next_row() empties.  The first returns the caller's.
+ * that srt_clear_row_memory() empties.  The first returns the caller's.
  */
 static inline MemoryContext
 srt_begin_row_memory(void)
@@ -50,7 +50,7 @@ srt_begin_row_memory(void)
 }
 
 static inline void
-srt_next_row(void)
+srt_clear_row_memory(void)
 {
 	CHECK_FOR_INTERRUPTS();
 	MemoryContextReset(CurrentMemoryContext);

@@ -110,7 +110,7 @@ srt_trace(PG_FUNCTION_ARGS)
 		if (nmoves == 0)
 			break;
 		srt_follow_moves(runner, moves, nmoves, NULL);
-		srt_next_row();
+		srt_clear_row_memory();
 	}
 	srt_end_row_memory(caller);
 	return (Datum) 0;

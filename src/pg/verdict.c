@@ -7,9 +7,9 @@
 #include "access/htup_details.h"
 #include "catalog/pg_type.h"
 #include "funcapi.h"
-#include "utils/array.h"
 #include "utils/builtins.h"
 
+#include "domain/datum.h"
 #include "pg/verdict.h"
 
 static Datum
@@ -17,7 +17,6 @@ text_array(const char **strings, int count)
 {
 	Datum *elements = palloc0(count * sizeof(Datum));
 	bool *nulls = palloc(count * sizeof(bool));
-	int first = 1;
 
 	for (int i = 0; i < count; i++)
 	{
@@ -25,8 +24,7 @@ text_array(const char **strings, int count)
 		if (!nulls[i])
 			elements[i] = CStringGetTextDatum(strings[i]);
 	}
-	return PointerGetDatum(construct_md_array(
-		elements, nulls, 1, &count, &first, TEXTOID, -1, false, TYPALIGN_INT));
+	return srt_make_array(elements, nulls, count, TEXTOID);
 }
 
 void
