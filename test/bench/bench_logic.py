@@ -7,8 +7,8 @@ import psycopg2
 
 import measure
 import naive
+from formulas import FRESH, SATISFIES, Letter, columns, random_run
 from generate import Generator
-from test_logic import FRESH, SATISFIES, Letter, columns, random_run
 
 ROWS = 300
 
